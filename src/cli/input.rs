@@ -1,0 +1,80 @@
+//! The flags that say how to read a graph, shared by every command that reads one.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::error::Result;
+use crate::formats::{Format, ReadOptions};
+use crate::graph::Graph;
+use crate::world::World;
+
+#[derive(Args)]
+pub(super) struct GraphArgs {
+    /// The graph file, plain or compressed
+    #[arg(value_name = "GRAPH")]
+    pub(super) path: PathBuf,
+    /// Read the graph as directed, whatever the file says
+    #[arg(long, conflicts_with = "undirected", help_heading = HEADING)]
+    directed: bool,
+    /// Read the graph as undirected, whatever the file says
+    #[arg(long, help_heading = HEADING)]
+    undirected: bool,
+    /// Use the file's weights as lengths
+    #[arg(long, help_heading = HEADING)]
+    weighted: bool,
+    /// The file's format [default: detected from its content and name]
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    format: Option<Format>,
+    /// The column of each arc's tail: a header name, or a number from 1
+    #[arg(long, value_name = "COLUMN", help_heading = HEADING)]
+    source_column: Option<String>,
+    /// The column of each arc's head
+    #[arg(long, value_name = "COLUMN", help_heading = HEADING)]
+    target_column: Option<String>,
+    /// The column, or the GraphML or GML attribute, of each arc's weight
+    #[arg(long, value_name = "COLUMN", visible_alias = "weight-attribute", help_heading = HEADING)]
+    weight_column: Option<String>,
+    /// The group of an HDF5 file that holds the graph, such as obsp/connectivities
+    #[arg(long, value_name = "PATH", help_heading = HEADING)]
+    group: Option<String>,
+}
+
+const HEADING: &str = "Reading the graph";
+
+impl GraphArgs {
+    pub(super) fn options(&self) -> ReadOptions {
+        ReadOptions {
+            directed: (self.directed || self.undirected).then_some(self.directed),
+            weighted: self.weighted,
+            keep_weights: false,
+            format: self.format,
+            source_column: self.source_column.clone(),
+            target_column: self.target_column.clone(),
+            weight_column: self.weight_column.clone(),
+            group: self.group.clone(),
+        }
+    }
+
+    pub(super) fn read(&self, world: &World) -> Result<Graph> {
+        self.read_with(world, &self.options())
+    }
+
+    /// Reads the graph, and logs what was understood.
+    pub(super) fn read_with(&self, world: &World, options: &ReadOptions) -> Result<Graph> {
+        let graph = Graph::read(world, &self.path, options)?;
+        log::info!("read {}: {}", self.path.display(), describe(&graph));
+        Ok(graph)
+    }
+}
+
+pub(super) fn describe(graph: &Graph) -> String {
+    let (vertices, arcs) = (graph.vertex_count(), graph.arc_count());
+    let weights = if graph.is_weighted() { "weighted" } else { "unweighted" };
+    match graph.is_directed() {
+        true => format!("{vertices} vertices, {arcs} arcs, directed, {weights}"),
+        false => {
+            format!("{vertices} vertices, {} edges ({arcs} arcs), undirected, {weights}", arcs / 2)
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Small values that every rank must know: totals, settings and errors.
+
+use mpi::collective::SystemOperation;
+use mpi::traits::{Communicator, CommunicatorCollectives, Root};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Comm, ROOT};
+use crate::error::{Result, SentError};
+
+impl Comm {
+    /// The wrapping sum over all ranks.
+    pub(crate) fn sum(&self, value: u64) -> u64 {
+        self.combine(&[value], SystemOperation::sum())[0]
+    }
+
+    pub(crate) fn sum_each(&self, values: &[u64]) -> Vec<u64> {
+        self.combine(values, SystemOperation::sum())
+    }
+
+    pub(crate) fn max(&self, value: u64) -> u64 {
+        self.combine(&[value], SystemOperation::max())[0]
+    }
+
+    pub(crate) fn min(&self, value: u64) -> u64 {
+        self.combine(&[value], SystemOperation::min())[0]
+    }
+
+    pub(crate) fn any(&self, condition: bool) -> bool {
+        self.max(u64::from(condition)) > 0
+    }
+
+    /// Every rank's value, in rank order.
+    pub(crate) fn gather(&self, value: u64) -> Vec<u64> {
+        let mut all = vec![value; self.size];
+        if let Some(link) = &self.link {
+            link.current().all_gather_into(&value, &mut all[..]);
+        }
+        all
+    }
+
+    /// The sum over the ranks before this one.
+    pub(crate) fn sum_before(&self, value: u64) -> u64 {
+        self.gather(value)[..self.rank].iter().sum()
+    }
+
+    fn combine(&self, values: &[u64], operation: SystemOperation) -> Vec<u64> {
+        let mut combined = values.to_vec();
+        if let Some(link) = &self.link {
+            let piece = link.max_message_bytes;
+            for (ours, all) in values.chunks(piece).zip(combined.chunks_mut(piece)) {
+                link.current().all_reduce_into(ours, all, operation);
+            }
+        }
+        combined
+    }
+
+    /// The value of the lowest rank that has one. It travels as JSON, so send floats as bits.
+    pub(crate) fn first<T: Serialize + DeserializeOwned>(&self, value: Option<T>) -> Option<T> {
+        let Some(link) = &self.link else { return value };
+        let speaker = self.min(if value.is_some() { self.rank } else { self.size } as u64);
+        if speaker == self.size as u64 {
+            return None;
+        }
+        let speaker = link.current().process_at_rank(speaker as i32);
+        let mut bytes = serde_json::to_vec(&value).expect("plain data serialises");
+        let mut length = bytes.len();
+        speaker.broadcast_into(&mut length);
+        bytes.resize(length, 0);
+        for piece in bytes.chunks_mut(link.max_message_bytes) {
+            speaker.broadcast_into(piece);
+        }
+        serde_json::from_slice(&bytes).expect("all ranks run the same program")
+    }
+
+    /// Turns a failure on any rank into the same failure on all of them.
+    pub(crate) fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        match self.first(result.as_ref().err().cloned().map(SentError::from)) {
+            Some(error) => Err(error.into()),
+            None => result,
+        }
+    }
+
+    /// Runs `task` on the root alone, and gives its outcome to every rank.
+    pub(crate) fn on_root<T: Serialize + DeserializeOwned>(
+        &self,
+        task: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let outcome = self.agree((self.rank == ROOT).then(task).transpose())?;
+        // The one-element array keeps a value that serialises as null apart from no value.
+        let [value] = self.first(outcome.map(|value| [value])).expect("the root ran the task");
+        Ok(value)
+    }
+}

@@ -1,0 +1,131 @@
+//! The sparse all-to-all exchange that carries a round.
+//!
+//! A rank sends only to ranks that it has something for, and nobody announces sizes. The cost is
+//! one message a peer and one reduction of a byte a mailbox, in O(log ranks) steps. The method is
+//! the NBX protocol of Hoefler, Siebert and Lumsdaine, with a reduction in place of its barrier.
+
+use std::mem;
+
+use mpi::collective::SystemOperation;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Source};
+
+use super::{Buffer, Comm, Link, Mailbox};
+
+impl Comm {
+    /// Empties each mailbox's outgoing buffers into the incoming buffers of the mailbox at the
+    /// same position on the other ranks, and ORs its flags over all ranks.
+    pub(crate) fn exchange(&self, mailboxes: &mut [&mut Mailbox]) {
+        for mailbox in mailboxes.iter_mut() {
+            mailbox.incoming.iter_mut().for_each(Buffer::clear);
+            mem::swap(&mut mailbox.outgoing[self.rank], &mut mailbox.incoming[self.rank]);
+        }
+        if let Some(link) = &self.link {
+            link.exchange(mailboxes);
+        }
+        clear_outgoing(mailboxes);
+    }
+
+    /// An exchange for which the caller has already sized the incoming buffers. It needs no
+    /// handshake, and waits only for the peers that it trades with.
+    pub(crate) fn exchange_expected(&self, mailboxes: &mut [&mut Mailbox]) {
+        if let Some(link) = &self.link {
+            link.exchange_expected(mailboxes);
+        }
+        clear_outgoing(mailboxes);
+    }
+}
+
+fn clear_outgoing(mailboxes: &mut [&mut Mailbox]) {
+    for mailbox in mailboxes {
+        mailbox.outgoing.iter_mut().for_each(Buffer::clear);
+    }
+}
+
+impl Link {
+    fn exchange(&self, mailboxes: &mut [&mut Mailbox]) {
+        let communicator = self.current();
+        let our_flags: Vec<u8> = mailboxes.iter().map(|mailbox| mailbox.flags).collect();
+        let mut all_flags = our_flags.clone();
+        let (outgoing, mut incoming) = sides(mailboxes);
+
+        mpi::request::scope(|scope| {
+            let sends: Vec<_> = self
+                .pieces(&outgoing)
+                .map(|(peer, tag, piece)| {
+                    let peer = communicator.process_at_rank(peer);
+                    peer.immediate_synchronous_send_with_tag(scope, piece, tag)
+                })
+                .collect();
+            // A synchronous send ends when it has been received. So once every rank has joined
+            // the reduction, no parcel is still under way.
+            for mut send in sends {
+                while let Err(unfinished) = send.test() {
+                    send = unfinished;
+                    receive_waiting(communicator, &mut incoming);
+                }
+            }
+            let mut reduction = communicator.immediate_all_reduce_into(
+                scope,
+                &our_flags[..],
+                &mut all_flags[..],
+                SystemOperation::bitwise_or(),
+            );
+            while let Err(unfinished) = reduction.test() {
+                reduction = unfinished;
+                receive_waiting(communicator, &mut incoming);
+            }
+        });
+
+        for (mailbox, flags) in mailboxes.iter_mut().zip(all_flags) {
+            mailbox.flags = flags;
+        }
+        self.turn.set(1 - self.turn.get());
+    }
+
+    fn exchange_expected(&self, mailboxes: &mut [&mut Mailbox]) {
+        let communicator = self.current();
+        let (outgoing, incoming) = sides(mailboxes);
+        mpi::request::scope(|scope| {
+            let mut requests = Vec::new();
+            for (tag, buffers) in (0..).zip(incoming) {
+                for (peer, buffer) in (0..).zip(buffers) {
+                    let peer = communicator.process_at_rank(peer);
+                    for piece in buffer.bytes_mut().chunks_mut(self.max_message_bytes) {
+                        requests.push(peer.immediate_receive_into_with_tag(scope, piece, tag));
+                    }
+                }
+            }
+            for (peer, tag, piece) in self.pieces(&outgoing) {
+                let peer = communicator.process_at_rank(peer);
+                requests.push(peer.immediate_send_with_tag(scope, piece, tag));
+            }
+            for request in requests {
+                request.wait_without_status();
+            }
+        });
+    }
+
+    /// Every message to send, as (peer, tag, bytes). The tag is the mailbox's position.
+    fn pieces<'a>(&self, outgoing: &[&'a [Buffer]]) -> impl Iterator<Item = (i32, i32, &'a [u8])> {
+        (0..).zip(outgoing).flat_map(move |(tag, &buffers)| {
+            (0..).zip(buffers).flat_map(move |(peer, buffer)| {
+                let pieces = buffer.bytes().chunks(self.max_message_bytes);
+                pieces.map(move |piece| (peer, tag, piece))
+            })
+        })
+    }
+}
+
+fn sides<'a>(mailboxes: &'a mut [&mut Mailbox]) -> (Vec<&'a [Buffer]>, Vec<&'a mut [Buffer]>) {
+    mailboxes.iter_mut().map(|mailbox| (&mailbox.outgoing[..], &mut mailbox.incoming[..])).unzip()
+}
+
+/// Takes in whatever has arrived. MPI keeps the pieces of one sender and tag in order.
+fn receive_waiting(communicator: &SimpleCommunicator, incoming: &mut [&mut [Buffer]]) {
+    while let Some((message, status)) = communicator.any_process().immediate_matched_probe() {
+        let buffer = &mut incoming[status.tag() as usize][status.source_rank() as usize];
+        let bytes = status.count(u8::equivalent_datatype()) as usize;
+        message.matched_receive_into(buffer.append(bytes));
+    }
+}

@@ -1,0 +1,129 @@
+//! Bulk moves of plain data, for loading, planning and writing.
+
+use std::borrow::Borrow;
+use std::ops::Range;
+
+use bytemuck::Pod;
+use mpi::traits::{Communicator, Destination, Source};
+
+use super::{Comm, Mailbox, ROOT};
+use crate::error::Result;
+
+/// How much a rank sends at a time, which bounds the buffers of a bulk move.
+const PIECE_BYTES: usize = 1 << 20;
+
+impl Comm {
+    /// Takes each (rank, item) to that rank, where `deliver` gets (sender, item). One sender's
+    /// items stay in order, and the senders interleave alike in every run.
+    pub(crate) fn route<T: Pod>(
+        &self,
+        items: impl IntoIterator<Item = (usize, T)>,
+        mut deliver: impl FnMut(usize, T),
+    ) {
+        if self.size == 1 {
+            return items.into_iter().for_each(|(_, item)| deliver(ROOT, item));
+        }
+        let piece_items = PIECE_BYTES / size_of::<T>();
+        let mut items = items.into_iter().peekable();
+        let mut mailbox = Mailbox::new(self.size);
+        loop {
+            for (rank, item) in items.by_ref().take(piece_items) {
+                mailbox.outgoing[rank].push(item);
+            }
+            mailbox.flags = u8::from(items.peek().is_some());
+            self.exchange(&mut [&mut mailbox]);
+            for (sender, buffer) in mailbox.incoming.iter().enumerate() {
+                buffer.values().for_each(|item| deliver(sender, item));
+            }
+            if mailbox.flags == 0 {
+                return;
+            }
+        }
+    }
+
+    /// Every rank's items, in rank order, on every rank.
+    pub(crate) fn concatenate<T: Pod>(&self, ours: &[T]) -> Vec<T> {
+        let total = self.sum(ours.len() as u64);
+        self.reslice(ours, 0..total)
+    }
+
+    /// Reads the range `wanted` of the list that the ranks' `ours` form in rank order.
+    pub(crate) fn reslice<T: Pod>(&self, ours: &[T], wanted: Range<u64>) -> Vec<T> {
+        let lengths = self.gather(ours.len() as u64);
+        let held = lengths.iter().scan(0, |end, &length| {
+            *end += length;
+            Some(*end - length..*end)
+        });
+        let held: Vec<Range<u64>> = held.collect();
+        let our_range = &held[self.rank];
+
+        let requests = self.gather(wanted.start).into_iter().zip(self.gather(wanted.end));
+        let items = requests.enumerate().flat_map(|(rank, (start, end))| {
+            let place = |index: u64| index.clamp(our_range.start, our_range.end) - our_range.start;
+            let shared = &ours[place(start) as usize..place(end) as usize];
+            shared.iter().map(move |&item| (rank, item))
+        });
+
+        let mut slice = vec![T::zeroed(); (wanted.end - wanted.start) as usize];
+        let mut next: Vec<usize> =
+            held.iter().map(|range| range.start.saturating_sub(wanted.start) as usize).collect();
+        self.route(items, |sender, item| {
+            slice[next[sender]] = item;
+            next[sender] += 1;
+        });
+        slice
+    }
+
+    /// Hands every rank's pieces to `consume` on the root, in rank order and one at a time, so
+    /// that the root never holds more than one. Empty pieces are skipped.
+    pub(crate) fn funnel<T: Pod>(
+        &self,
+        pieces: impl IntoIterator<Item = impl Borrow<[T]>>,
+        mut consume: impl FnMut(&[T]) -> Result<()>,
+    ) -> Result<()> {
+        let mut outcome = Ok(());
+        let mut consume_until_failure = |piece: &[T]| {
+            if outcome.is_ok() {
+                outcome = consume(piece);
+            }
+        };
+        for piece in pieces {
+            match piece.borrow() {
+                [] => {}
+                piece if self.is_root() => consume_until_failure(piece),
+                piece => self.send_to_root(piece),
+            }
+        }
+        if self.is_root() {
+            for sender in 1..self.size {
+                while let Some(piece) = self.receive_from(sender) {
+                    consume_until_failure(&piece);
+                }
+            }
+        } else {
+            self.send_to_root::<T>(&[]);
+        }
+        self.agree(outcome)
+    }
+
+    fn send_to_root<T: Pod>(&self, items: &[T]) {
+        let Some(link) = &self.link else { return };
+        let root = link.current().process_at_rank(ROOT as i32);
+        root.synchronous_send(&items.len());
+        for piece in bytemuck::cast_slice::<T, u8>(items).chunks(link.max_message_bytes) {
+            root.send(piece);
+        }
+    }
+
+    /// The sender's next piece, or `None` after its last.
+    fn receive_from<T: Pod>(&self, sender: usize) -> Option<Vec<T>> {
+        let link = self.link.as_ref()?;
+        let sender = link.current().process_at_rank(sender as i32);
+        let mut items = vec![T::zeroed(); sender.receive::<usize>().0];
+        let bytes = bytemuck::cast_slice_mut::<T, u8>(&mut items);
+        for piece in bytes.chunks_mut(link.max_message_bytes) {
+            sender.receive_into(piece);
+        }
+        (!items.is_empty()).then_some(items)
+    }
+}

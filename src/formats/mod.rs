@@ -1,0 +1,9 @@
+//! Files in and out: one module a format.
+
+pub(crate) mod hdf5;
+mod read;
+pub(crate) mod staged;
+pub(crate) mod text;
+
+pub use read::ReadOptions;
+pub(crate) use read::{Format, Weights};

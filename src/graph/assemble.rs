@@ -1,0 +1,164 @@
+//! Builds a [`Graph`] from arcs that come in any order, on any rank.
+//!
+//! One shuffle takes each arc to the rank that holds its tail. There it is one word, the row and
+//! the head, so that the arcs are sorted, merged and turned into rows in place: 8 bytes an arc,
+//! or 16 with weights.
+
+use bytemuck::{Pod, Zeroable};
+use bytesize::ByteSize;
+use rayon::slice::ParallelSliceMut;
+
+use super::{Adjacency, Blocks, Graph, Labels};
+use crate::comm::Comm;
+use crate::error::{Error, Result};
+use crate::world::World;
+
+/// An arc between two vertex indices.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Arc {
+    pub(crate) tail: u64,
+    pub(crate) head: u64,
+    pub(crate) weight: f64,
+}
+
+/// What each input arc stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Orientation {
+    /// Itself.
+    Directed,
+    /// An undirected edge.
+    Undirected,
+    /// Itself and its reverse, in a graph that counts as directed.
+    BothWays,
+}
+
+/// A graph under construction.
+pub(crate) struct Assembly<'a> {
+    comm: &'a Comm,
+    blocks: Blocks,
+    orientation: Orientation,
+    head_bits: u32,
+    arcs: Keys,
+    self_loops: u64,
+}
+
+/// Each key is `row << head_bits | head`.
+enum Keys {
+    Plain(Vec<u64>),
+    Weighted(Vec<(u64, f64)>),
+}
+
+impl<'a> Assembly<'a> {
+    /// Refuses, before it allocates, blocks whose vertices alone are too much for a rank.
+    pub(crate) fn new(
+        world: &'a World,
+        blocks: Blocks,
+        orientation: Orientation,
+        weighted: bool,
+    ) -> Result<Self> {
+        let bits = |count: u64| u64::BITS - count.saturating_sub(1).leading_zeros();
+        let lengths = (0..world.ranks()).map(|rank| blocks.range(rank).count() as u64);
+        let (longest, vertex_count) = (lengths.max().unwrap_or(0), blocks.vertex_count());
+        let head_bits = bits(vertex_count);
+        let most_rows = (world.memory_bytes / 16).min(1 << (63 - head_bits.min(63)).min(31));
+        if longest > most_rows {
+            return Err(Error::resources(format!(
+                "{vertex_count} vertices do not fit in {} a rank; that takes at least {} ranks",
+                ByteSize(world.memory_bytes),
+                vertex_count.div_ceil(most_rows.max(1)).max(world.ranks() as u64 + 1),
+            )));
+        }
+        let arcs = match weighted {
+            true => Keys::Weighted(Vec::new()),
+            false => Keys::Plain(Vec::new()),
+        };
+        Ok(Self { comm: &world.comm, blocks, orientation, head_bits, arcs, self_loops: 0 })
+    }
+
+    /// Takes in arcs whose ends are below the vertex count. Collective: each rank gives its own.
+    pub(crate) fn add(&mut self, arcs: impl IntoIterator<Item = Arc>) {
+        let (blocks, head_bits) = (&self.blocks, self.head_bits);
+        let copies = if self.orientation == Orientation::Directed { 1 } else { 2 };
+        let proper = arcs.into_iter().filter(|arc| {
+            self.self_loops += u64::from(arc.tail == arc.head);
+            arc.tail != arc.head
+        });
+        let keyed = proper.flat_map(|arc| {
+            let ends = [(arc.tail, arc.head), (arc.head, arc.tail)];
+            ends.into_iter().take(copies).map(move |(tail, head)| {
+                let owner = blocks.owner(tail);
+                (owner, (tail - blocks.range(owner).start) << head_bits | head, arc.weight)
+            })
+        });
+        match &mut self.arcs {
+            Keys::Plain(keys) => {
+                self.comm.route(keyed.map(|(owner, key, _)| (owner, key)), |_, key| keys.push(key));
+            }
+            Keys::Weighted(keys) => self.comm.route(
+                keyed.map(|(owner, key, weight)| (owner, [key, weight.to_bits()])),
+                |_, [key, weight]| keys.push((key, f64::from_bits(weight))),
+            ),
+        }
+    }
+
+    /// Merges repeated arcs, and logs what was dropped. `labels` are those of this rank's block.
+    pub(crate) fn finish(self, labels: Labels) -> Graph {
+        let (received, mut heads, weights) = match self.arcs {
+            Keys::Plain(mut keys) => {
+                let received = keys.len();
+                keys.par_sort_unstable();
+                keys.dedup();
+                (received, keys, None)
+            }
+            Keys::Weighted(keys) => {
+                let received = keys.len();
+                let (keys, weights) = lightest_of_each(keys);
+                (received, keys, Some(weights))
+            }
+        };
+        heads.shrink_to_fit();
+
+        let mut offsets = vec![0; self.blocks.range(self.comm.rank()).count() + 1];
+        for key in &mut heads {
+            offsets[(*key >> self.head_bits) as usize + 1] += 1;
+            *key &= (1 << self.head_bits) - 1;
+        }
+        for row in 1..offsets.len() {
+            offsets[row] += offsets[row - 1];
+        }
+
+        let self_loops = self.comm.sum(self.self_loops);
+        let repeats = self.comm.sum((received - heads.len()) as u64);
+        let (repeats, kind) = match self.orientation {
+            Orientation::Directed => (repeats, "arcs"),
+            _ => (repeats / 2, "edges"),
+        };
+        if self_loops + repeats > 0 {
+            log::info!("dropped {self_loops} self loops, merged {repeats} repeated {kind}");
+        }
+        let directed = self.orientation != Orientation::Undirected;
+        Graph::from_share(self.comm, labels, Adjacency { offsets, heads, weights }, directed)
+    }
+}
+
+/// The distinct keys in order, and the least weight of each. A NaN counts as the least, so that
+/// a missing weight is still there to be refused when the weights come to be used.
+fn lightest_of_each(mut arcs: Vec<(u64, f64)>) -> (Vec<u64>, Vec<f64>) {
+    arcs.par_sort_unstable_by_key(|&(key, _)| key);
+    arcs.dedup_by(|(key, weight), (kept_key, kept_weight)| {
+        if key == kept_key && (weight < kept_weight || weight.is_nan()) {
+            *kept_weight = *weight;
+        }
+        key == kept_key
+    });
+    // Working from the back lets the pairs shrink as the two lists fill.
+    let (mut keys, mut weights) = (vec![0; arcs.len()], vec![0.0; arcs.len()]);
+    while let Some((key, weight)) = arcs.pop() {
+        (keys[arcs.len()], weights[arcs.len()]) = (key, weight);
+        if arcs.len().is_multiple_of(1 << 16) {
+            arcs.shrink_to_fit();
+        }
+    }
+    (keys, weights)
+}

@@ -1,0 +1,18 @@
+//! Exact betweenness centrality and all-pairs shortest paths, from a laptop to an MPI cluster.
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![deny(unsafe_code)]
+
+mod cli;
+mod comm;
+mod error;
+mod formats;
+mod graph;
+mod world;
+
+#[doc(hidden)]
+pub use cli::command_line;
+pub use error::{Error, ErrorKind, Result};
+pub use formats::ReadOptions;
+pub use graph::{Graph, Label};
+pub use world::{Resources, World};

@@ -1,0 +1,3 @@
+//! Tests of the `mrbc` program, alone and under a real `mpirun`. One binary links faster than many.
+
+mod support;

@@ -1,0 +1,18 @@
+//! What the tests share: a way to run the program, graphs to give it, and the right answers.
+
+pub mod graphs;
+pub mod program;
+pub mod reference;
+
+pub use graphs::TestGraph;
+pub use program::Folder;
+
+/// Asserts that two lists of scores agree to 1e-9, relative to the larger of each score and 1.
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], context: &str) {
+    assert_eq!(found.len(), expected.len(), "{context}: lengths differ");
+    for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
+        let close = found == expected || (found - expected).abs() <= 1e-9 * expected.abs().max(1.0);
+        assert!(close, "{context}: value {index} is {found}, not {expected}");
+    }
+}

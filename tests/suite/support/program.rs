@@ -1,0 +1,107 @@
+//! Runs the program in a scratch folder.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Output, Stdio};
+
+/// A scratch folder, which is the working directory of the commands that it runs.
+pub struct Folder(tempfile::TempDir);
+
+/// What a finished command printed.
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// A whole dataset of an HDF5 file, flattened.
+    pub fn dataset<T: hdf5::H5Type>(&self, file: &str, name: &str) -> Vec<T> {
+        let mut options = hdf5::File::with_options();
+        options.fapl().file_locking(false);
+        options.open(self.path(file)).unwrap().dataset(name).unwrap().read_raw().unwrap()
+    }
+
+    /// `mrbc ARGUMENTS` under `mpirun -n RANKS`, or with no launcher if `ranks` is 0.
+    /// The arguments are split at spaces. A command that hangs is ended after two minutes.
+    pub fn command(&self, ranks: usize, arguments: &str) -> Command {
+        let mut command = Command::new("timeout");
+        command.args(["--kill-after=5", "120"]);
+        if ranks > 0 {
+            command.args(["mpirun", "-n", &ranks.to_string()]);
+        }
+        command.arg(env!("CARGO_BIN_EXE_mrbc")).args(arguments.split_whitespace());
+        command.current_dir(self.0.path()).stdin(Stdio::null()).env_remove("RUST_LOG").envs([
+            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+            ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+            ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+            // Tests run side by side, so ranks must neither spin nor all bind to the first cores.
+            ("OMPI_MCA_mpi_yield_when_idle", "1"),
+            ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+            // Shared memory and loopback only. Naming the transport also starts MPI faster.
+            ("OMPI_MCA_pml", "ob1"),
+            ("OMPI_MCA_btl", "self,vader"),
+            ("OMPI_MCA_oob_tcp_if_include", "lo"),
+            ("OMPI_MCA_odls_base_sigkill_timeout", "0"),
+        ]);
+        // Launchers that start together race to create a shared session folder.
+        command.env("TMPDIR", self.0.path());
+        command
+    }
+
+    /// Runs a command that must succeed.
+    #[track_caller]
+    pub fn run(&self, ranks: usize, arguments: &str) -> Outcome {
+        Outcome::of(&mut self.command(ranks, arguments)).succeeded()
+    }
+
+    /// Runs a command that must exit with `status` and one error message, which is returned.
+    #[track_caller]
+    pub fn fail(&self, ranks: usize, arguments: &str, status: i32) -> String {
+        Outcome::of(&mut self.command(ranks, arguments)).failed(status)
+    }
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        let Output { status, stdout, stderr } = command.output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: status.code(), stdout: text(&stdout), stderr: text(&stderr) }
+    }
+
+    #[track_caller]
+    pub fn succeeded(self) -> Self {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn failed(self, status: i32) -> String {
+        assert_eq!(self.status, Some(status), "{}", self.stderr);
+        assert!(!self.stderr.contains("panicked"), "{}", self.stderr);
+        let errors: Vec<_> = self.stderr.lines().filter(|line| line.contains("error: ")).collect();
+        assert_eq!(errors.len(), 1, "{}", self.stderr);
+        errors[0].to_owned()
+    }
+}
