@@ -8,6 +8,7 @@ mod comm;
 mod error;
 mod formats;
 mod graph;
+mod numbers;
 mod world;
 
 #[doc(hidden)]

@@ -5,6 +5,8 @@ mod convert;
 mod generate;
 mod input;
 mod logging;
+mod stats;
+mod table;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;

@@ -26,6 +26,15 @@ impl Comm {
         self.combine(&[value], SystemOperation::min())[0]
     }
 
+    /// The greatest of some non-negative floats, whose bits are in the same order as they are.
+    pub(crate) fn max_length(&self, value: f64) -> f64 {
+        f64::from_bits(self.max(value.to_bits()))
+    }
+
+    pub(crate) fn min_length(&self, value: f64) -> f64 {
+        f64::from_bits(self.min(value.to_bits()))
+    }
+
     pub(crate) fn any(&self, condition: bool) -> bool {
         self.max(u64::from(condition)) > 0
     }

@@ -41,6 +41,16 @@ impl Comm {
         }
     }
 
+    /// Takes each (rank, item) to that rank, and returns what came, one sender after another.
+    pub(crate) fn route_in_rank_order<T: Pod>(
+        &self,
+        items: impl IntoIterator<Item = (usize, T)>,
+    ) -> Vec<T> {
+        let mut by_sender = vec![Vec::new(); self.size];
+        self.route(items, |sender, item| by_sender[sender].push(item));
+        by_sender.into_iter().flatten().collect()
+    }
+
     /// Every rank's items, in rank order, on every rank.
     pub(crate) fn concatenate<T: Pod>(&self, ours: &[T]) -> Vec<T> {
         let total = self.sum(ours.len() as u64);

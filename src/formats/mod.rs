@@ -2,6 +2,7 @@
 
 pub(crate) mod hdf5;
 mod read;
+pub(crate) mod results;
 pub(crate) mod staged;
 pub(crate) mod text;
 

@@ -7,6 +7,7 @@ mod adjacency;
 mod assemble;
 mod blocks;
 mod labels;
+mod lookup;
 
 use std::ops::Range;
 
@@ -86,6 +87,11 @@ impl Graph {
                 weight: self.arcs.weight(arc),
             })
         })
+    }
+
+    /// This rank's arcs, or of an undirected graph each edge once, from its earlier end.
+    pub(crate) fn own_edges(&self) -> impl Iterator<Item = Arc> {
+        self.own_arcs().filter(|arc| self.directed || arc.tail < arc.head)
     }
 
     /// A digest of the vertices, labels, arcs and weights that does not depend on the rank count.

@@ -7,8 +7,10 @@ use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::world::World;
 
+mod matrix;
 mod writer;
 
+pub(crate) use matrix::{Matrices, Run};
 pub(crate) use writer::Writer;
 
 pub(super) fn has_signature(_: &Path) -> bool {

@@ -42,6 +42,10 @@ impl<'a> Writer<'a> {
         Ok(writer)
     }
 
+    pub(crate) fn comm(&self) -> &'a Comm {
+        self.comm
+    }
+
     pub(crate) fn attribute<T: H5Type>(&self, name: &str, value: T) -> Result<()> {
         self.on_root(|file| file.new_attr::<T>().create(name)?.write_scalar(&value)).map(drop)
     }

@@ -1,0 +1,98 @@
+//! What commands print on stdout.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::comm::{Comm, ROOT};
+use crate::error::{Error, Result};
+use crate::formats::results::Scored;
+use crate::graph::Graph;
+
+/// A scored vertex, or a scored edge from `tail` to `head`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Leader {
+    score: f64,
+    tail: u64,
+    head: u64,
+}
+
+/// Prints the `count` highest scores. Equal scores keep the order of the graph.
+pub(super) fn print_top(
+    comm: &Comm,
+    graph: &Graph,
+    scored: Scored,
+    scores: &[f64],
+    count: usize,
+) -> Result<()> {
+    if count == 0 {
+        return Ok(());
+    }
+    let ends: Box<dyn Iterator<Item = (u64, u64)>> = match scored {
+        Scored::Vertices => Box::new(graph.vertices.clone().map(|vertex| (vertex, vertex))),
+        Scored::Edges => Box::new(graph.own_edges().map(|edge| (edge.tail, edge.head))),
+    };
+    let ours = ends.zip(scores).map(|((tail, head), &score)| Leader { score, tail, head });
+    let candidates = best(ours, count).into_iter().map(|leader| (ROOT, leader));
+    let leaders = best(comm.route_in_rank_order(candidates), count);
+    let labels = graph.labels_of(comm, leaders.iter().flat_map(|row| [row.tail, row.head]));
+
+    let names: &[&str] = if scored == Scored::Edges { &["source", "target"] } else { &["vertex"] };
+    let mut rows = vec![names.iter().chain(&["betweenness"]).map(ToString::to_string).collect()];
+    for Leader { score, tail, head } in leaders {
+        let ends = [tail, head].into_iter().take(names.len());
+        rows.push(ends.map(|end| labels.get(end).printable()).chain([digits(score)]).collect());
+    }
+    print(comm, &aligned(&rows))
+}
+
+/// The `count` best in order, holding no more than twice that many at a time.
+fn best(leaders: impl IntoIterator<Item = Leader>, count: usize) -> Vec<Leader> {
+    let order = |a: &Leader, b: &Leader| {
+        b.score.total_cmp(&a.score).then((a.tail, a.head).cmp(&(b.tail, b.head)))
+    };
+    let mut kept = Vec::new();
+    for leader in leaders {
+        kept.push(leader);
+        if kept.len() / 2 > count {
+            kept.select_nth_unstable_by(count, order);
+            kept.truncate(count);
+        }
+    }
+    kept.sort_unstable_by(order);
+    kept.truncate(count);
+    kept
+}
+
+/// Six decimals, or six significant digits of a score that is too small for them.
+fn digits(score: f64) -> String {
+    if score == 0.0 || score >= 1e-3 { format!("{score:.6}") } else { format!("{score:.5e}") }
+}
+
+/// Lines of cells in columns, the last set to the right and the others to the left.
+pub(super) fn aligned(rows: &[Vec<String>]) -> String {
+    let columns = rows.first().map_or(0, Vec::len);
+    let widest = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: Vec<usize> = (0..columns).filter_map(widest).collect();
+    let mut text = String::new();
+    for row in rows {
+        for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+            let padding = " ".repeat(width - cell.chars().count());
+            let last = column + 1 == columns;
+            text += &if last { format!("{padding}{cell}\n") } else { format!("{cell}{padding}  ") };
+        }
+    }
+    text
+}
+
+/// Prints the root's `text`. A closed pipe only means that the reader has seen enough.
+pub(super) fn print(comm: &Comm, text: &str) -> Result<()> {
+    comm.on_root(|| match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::output(Path::new("stdout"), error))
+        }
+        _ => Ok(()),
+    })
+}

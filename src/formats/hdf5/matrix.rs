@@ -1,0 +1,118 @@
+//! Large datasets that the ranks fill in any order.
+//!
+//! With the feature `parallel-hdf5` every rank opens the file and writes its own runs through
+//! MPI-IO. Otherwise the runs pass through the root.
+
+use bytemuck::Pod;
+use hdf5::dataset::{AllocTime, FillTime};
+use hdf5::{Dataset, H5Type};
+use ndarray::ArrayView2;
+
+use super::Writer;
+use crate::error::Result;
+
+/// The most values in one write, which keeps buffers small and MPI-IO's counts in range.
+const PIECE_LENGTH: usize = 1 << 20;
+
+/// Values that are neighbours when a dataset is read row after row.
+pub(crate) struct Run<'a, T> {
+    pub(crate) start: u64,
+    pub(crate) values: &'a [T],
+}
+
+impl<'a> Writer<'a> {
+    /// Lays out a two-dimensional dataset, every cell of which the caller will write.
+    pub(crate) fn matrix<T: H5Type>(&self, name: &str, shape: (usize, usize)) -> Result<()> {
+        let created = self.on_root(|file| {
+            let unfilled = file.new_dataset::<T>().fill_time(FillTime::Never);
+            unfilled.alloc_time(Some(AllocTime::Early)).shape(shape).create(name)
+        });
+        created.map(drop)
+    }
+
+    /// Starts an empty one-dimensional dataset that can grow.
+    pub(crate) fn list<T: H5Type>(&self, name: &str) -> Result<()> {
+        let created = self.on_root(|file| {
+            let growing = file.new_dataset::<T>().alloc_time(Some(AllocTime::Early));
+            growing.chunk(1 << 14).shape(0..).create(name)
+        });
+        created.map(drop)
+    }
+
+    /// Ends the part of the work that only the root may do, such as writing strings.
+    pub(crate) fn into_matrices(self) -> Result<Matrices<'a>> {
+        #[cfg(feature = "parallel-hdf5")]
+        if let Some(communicator) = self.comm.raw() {
+            return self.reopen_on_every_rank(communicator);
+        }
+        Ok(Matrices { writer: self, open_everywhere: false })
+    }
+
+    #[cfg(feature = "parallel-hdf5")]
+    fn reopen_on_every_rank(mut self, communicator: mpi::ffi::MPI_Comm) -> Result<Matrices<'a>> {
+        self.close()?;
+        let draft = self.staged.as_ref().map(|staged| staged.draft_path().as_os_str().to_owned());
+        let draft = self.comm.first(draft).expect("the root has a draft");
+        let mut builder = super::unlocked();
+        builder.fapl().mpio(communicator, None);
+        self.file = Some(self.agree(builder.open_rw(draft))?);
+        log::debug!("every rank writes its own part through MPI-IO");
+        Ok(Matrices { writer: self, open_everywhere: true })
+    }
+}
+
+/// A file whose datasets are laid out. Every method is collective.
+pub(crate) struct Matrices<'a> {
+    writer: Writer<'a>,
+    open_everywhere: bool,
+}
+
+impl Matrices<'_> {
+    /// Grows a dataset that [`Writer::list`] made.
+    pub(crate) fn lengthen(&self, name: &str, length: u64) -> Result<()> {
+        self.writer.on_root(|file| file.dataset(name)?.resize(length as usize)).map(drop)
+    }
+
+    pub(crate) fn write<T: H5Type + Pod>(&self, name: &str, runs: &[Run<T>]) -> Result<()> {
+        let (writer, comm) = (&self.writer, self.writer.comm);
+        let dataset = writer.on_root(|file| file.dataset(name))?;
+        let mut pieces = runs.iter().flat_map(|run| {
+            (run.start as usize..).step_by(PIECE_LENGTH).zip(run.values.chunks(PIECE_LENGTH))
+        });
+        let write = |start, values: &[T]| match &dataset {
+            Some(dataset) => write_run(dataset, start, values).map_err(|e| writer.failure(&e)),
+            None => Ok(()),
+        };
+        if self.open_everywhere || comm.size() == 1 {
+            return comm.agree(pieces.try_for_each(|(start, values)| write(start, values)));
+        }
+        let framed = pieces.map(|(start, values)| {
+            [&start.to_ne_bytes()[..], bytemuck::cast_slice(values)].concat()
+        });
+        comm.funnel(framed, |frame: &[u8]| {
+            let (start, values) = frame.split_at(size_of::<usize>());
+            write(bytemuck::pod_read_unaligned(start), &bytemuck::pod_collect_to_vec(values))
+        })
+    }
+
+    pub(crate) fn commit(self) -> Result<()> {
+        self.writer.commit()
+    }
+}
+
+/// Writes a run as the rest of its first row, then whole rows, then the start of its last.
+fn write_run<T: H5Type>(dataset: &Dataset, mut start: usize, mut values: &[T]) -> hdf5::Result<()> {
+    let [_, width] = dataset.shape()[..] else {
+        return dataset.write_slice(values, start..start + values.len());
+    };
+    while !values.is_empty() {
+        let (row, column) = (start / width, start % width);
+        let columns = values.len().min(width - column);
+        let rows = if columns == width { values.len() / width } else { 1 };
+        let (block, rest) = values.split_at(rows * columns);
+        let block = ArrayView2::from_shape((rows, columns), block)?;
+        dataset.write_slice(block, (row..row + rows, column..column + columns))?;
+        (start, values) = (start + rows * columns, rest);
+    }
+    Ok(())
+}

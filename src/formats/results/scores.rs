@@ -1,0 +1,114 @@
+//! Betweenness scores, as CSV or HDF5.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::{FORMAT_VERSION, record_provenance};
+use crate::comm::Comm;
+use crate::error::{Error, Result};
+use crate::formats::hdf5::Writer;
+use crate::formats::staged;
+use crate::graph::{Graph, Label};
+
+/// The rows that a rank formats at a time.
+const PIECE_ROWS: usize = 1 << 14;
+
+/// What a rank's scores belong to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Scored {
+    /// The vertices of its block.
+    Vertices,
+    /// Its [`Graph::own_edges`].
+    Edges,
+}
+
+/// A destination that has been checked, and is waiting for its scores.
+pub(crate) struct ScoreFile {
+    path: PathBuf,
+    /// `None` for HDF5.
+    delimiter: Option<u8>,
+}
+
+impl ScoreFile {
+    /// Chooses the format by name, and fails now if `path` could not be written.
+    pub(crate) fn prepare(comm: &Comm, path: &Path, inputs: &[&Path]) -> Result<Self> {
+        let path = if path == Path::new("-") { Path::new("/dev/stdout") } else { path };
+        staged::check_writable(comm, path, inputs)?;
+        let extension = path.extension().map(|text| text.to_string_lossy().to_lowercase());
+        let delimiter = match extension.as_deref() {
+            Some("h5" | "hdf5" | "hdf") => None,
+            Some("csv") => Some(b','),
+            Some("tsv") => Some(b'\t'),
+            None if path.starts_with("/dev") => Some(b','),
+            _ => {
+                let path = path.display();
+                return Err(Error::usage(format!("{path}: end the name in .csv, .tsv or .h5")));
+            }
+        };
+        Ok(Self { path: path.to_owned(), delimiter })
+    }
+
+    pub(crate) fn is_stdout(&self) -> bool {
+        self.path == Path::new("/dev/stdout")
+    }
+
+    pub(crate) fn write(
+        &self,
+        comm: &Comm,
+        graph: &Graph,
+        scored: Scored,
+        scores: &[f64],
+        options: &Value,
+    ) -> Result<()> {
+        let vertices = || graph.vertices.clone().map(|vertex| graph.label(vertex));
+        let edges = || graph.own_edges().filter(|_| scored == Scored::Edges);
+        let head_labels = graph.labels_of(comm, edges().map(|edge| edge.head));
+        let mut columns: Vec<(&str, Box<dyn Iterator<Item = Label>>)> = match scored {
+            Scored::Vertices => vec![("vertex", Box::new(vertices()))],
+            Scored::Edges => vec![
+                ("source", Box::new(edges().map(|edge| graph.label(edge.tail)))),
+                ("target", Box::new(edges().map(|edge| head_labels.get(edge.head)))),
+            ],
+        };
+
+        let Some(delimiter) = self.delimiter else {
+            let writer = Writer::create(comm, &self.path, "betweenness", FORMAT_VERSION)?;
+            record_provenance(&writer, graph, options)?;
+            for (name, labels) in columns {
+                writer.label_column(name, graph, scores.len(), labels)?;
+            }
+            writer.column("betweenness", scores.len(), scores.iter().copied())?;
+            return writer.commit();
+        };
+
+        let names = columns.iter().map(|&(name, _)| name).chain(["betweenness"]);
+        let header = comm.is_root().then(|| to_csv([names], delimiter));
+        let body = scores.chunks(PIECE_ROWS).map(|scores| {
+            let rows = scores.iter().map(|score| {
+                let labels = columns.iter_mut().filter_map(|(_, labels)| labels.next());
+                labels.map(inert).chain([format!("{score:?}")]).collect::<Vec<_>>()
+            });
+            to_csv(rows, delimiter)
+        });
+        staged::write_text(comm, &self.path, header.into_iter().chain(body))
+    }
+}
+
+fn to_csv(
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = impl AsRef<[u8]>>>,
+    delimiter: u8,
+) -> Vec<u8> {
+    let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
+    for row in rows {
+        writer.write_record(row).expect("rows are equally long, and go to memory");
+    }
+    writer.into_inner().expect("a write to memory cannot fail")
+}
+
+/// A label that neither a spreadsheet nor a terminal will act on.
+fn inert(label: Label) -> String {
+    let text = label.printable();
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula && text.parse::<f64>().is_err() { format!("'{text}") } else { text }
+}
