@@ -1,6 +1,9 @@
 //! The way in to every graph reader.
 
+use std::fmt;
 use std::path::Path;
+
+use clap::ValueEnum;
 
 use super::{hdf5, text};
 use crate::error::Result;
@@ -46,9 +49,30 @@ impl ReadOptions {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub(crate) enum Format {
+    #[value(name = "edgelist", aliases = ["edge-list", "edges", "csv", "tsv", "ncol", "snap"])]
+    EdgeList,
+    #[value(name = "mtx", aliases = ["matrix-market", "matrixmarket", "mm"])]
+    MatrixMarket,
+    Metis,
+    #[value(alias = "gr")]
+    Dimacs,
+    Konect,
+    #[value(alias = "graphalytics")]
+    Ldbc,
+    Graphml,
+    Gml,
+    #[value(alias = "net")]
+    Pajek,
+    #[value(alias = "h5")]
     Hdf5,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().expect("no format is hidden").get_name().fmt(formatter)
+    }
 }
 
 impl Graph {

@@ -1,0 +1,135 @@
+//! The fast path: rows of plain integer ids, parsed by all threads.
+//!
+//! It stops at the first row that needs any thought, and leaves that to the general parser. So it
+//! has no errors of its own, and must only agree with that parser on the rows that it accepts.
+
+use rayon::prelude::*;
+
+use super::Layout;
+use super::fields::Separator;
+use crate::formats::Weights;
+use crate::formats::text::collector::is_length;
+
+const PIECE_BYTES: usize = 64 << 10;
+
+/// The rows at the start of a piece of text.
+#[derive(Default)]
+pub(super) struct Rows {
+    pub(super) ends: Vec<[i64; 2]>,
+    /// Empty if there are none, or they are ignored.
+    pub(super) weights: Vec<f64>,
+    pub(super) saw_weights: bool,
+    pub(super) bytes: usize,
+}
+
+/// The rows of a block of whole lines, in order, up to the first that is not plain.
+pub(super) fn parse(mut block: &str, layout: &Layout, weights: Weights) -> Vec<Rows> {
+    let mut pieces = Vec::new();
+    while !block.is_empty() {
+        let beyond = block.as_bytes().get(PIECE_BYTES..).unwrap_or_default();
+        let end = memchr::memchr(b'\n', beyond).map_or(block.len(), |at| PIECE_BYTES + at + 1);
+        pieces.push(&block[..end]);
+        block = &block[end..];
+    }
+    let mut parsed: Vec<Rows> =
+        pieces.par_iter().map(|text| parse_piece(text, layout, weights)).collect();
+    let stop = parsed.iter().zip(pieces).position(|(rows, text)| rows.bytes < text.len());
+    parsed.truncate(stop.map_or(parsed.len(), |piece| piece + 1));
+    parsed
+}
+
+fn parse_piece(text: &str, layout: &Layout, weights: Weights) -> Rows {
+    let mut rows = Rows { ends: Vec::with_capacity(text.len() / 8), ..Rows::default() };
+    let mut cursor = Cursor { text, at: 0 };
+    while rows.bytes < text.len() {
+        if cursor.peek() == b'\n' {
+            cursor.at += 1;
+        } else if cursor.row(layout, weights, &mut rows).is_none() {
+            break;
+        }
+        rows.bytes = cursor.at.min(text.len());
+    }
+    rows
+}
+
+struct Cursor<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// The end of the text counts as the end of a line.
+    fn peek(&self) -> u8 {
+        self.text.as_bytes().get(self.at).copied().unwrap_or(b'\n')
+    }
+
+    fn row(&mut self, layout: &Layout, weights: Weights, rows: &mut Rows) -> Option<()> {
+        let (mut ends, mut weight, mut width) = ([0; 2], None, 0);
+        self.skip_padding(layout.separator);
+        loop {
+            match width {
+                _ if width == layout.ends[0] => ends[0] = self.id()?,
+                _ if width == layout.ends[1] => ends[1] = self.id()?,
+                _ if Some(width) == layout.weight => weight = Some(self.word()?),
+                _ => _ = self.word()?,
+            }
+            width += 1;
+            let padded = self.skip_padding(layout.separator);
+            match layout.separator {
+                _ if self.peek() == b'\n' => break,
+                Separator::Blanks if padded => {}
+                Separator::Byte(byte) if self.peek() == byte => {
+                    self.at += 1;
+                    self.skip_padding(layout.separator);
+                }
+                _ => return None,
+            }
+        }
+        if width <= layout.ends[0].max(layout.ends[1]) || layout.width.is_some_and(|w| w != width) {
+            return None;
+        }
+        match (weights, weight) {
+            (Weights::Ignore, _) => rows.saw_weights |= weight.is_some(),
+            (Weights::Keep, None) if rows.weights.is_empty() => {}
+            (Weights::Keep, _) if rows.weights.len() < rows.ends.len() => return None,
+            (Weights::Keep, _) => rows.weights.push(weight?.parse().ok()?),
+            (Weights::Require, _) => {
+                rows.weights.push(weight?.parse().ok().filter(|&w| is_length(w))?)
+            }
+        }
+        rows.ends.push(ends);
+        self.at += 1;
+        Some(())
+    }
+
+    fn skip_padding(&mut self, separator: Separator) -> bool {
+        let start = self.at;
+        while self.peek() == b' ' || (self.peek() == b'\t' && separator == Separator::Blanks) {
+            self.at += 1;
+        }
+        self.at > start
+    }
+
+    fn id(&mut self) -> Option<i64> {
+        let negative = self.peek() == b'-';
+        self.at += usize::from(negative);
+        let (start, first, mut value) = (self.at, self.peek(), 0u64);
+        while let digit @ 0..=9 = self.peek().wrapping_sub(b'0') {
+            value = value.wrapping_mul(10).wrapping_add(digit.into());
+            self.at += 1;
+        }
+        let digits = self.at - start;
+        let is_plain = (1..=19).contains(&digits) && (first != b'0' || (digits == 1 && !negative));
+        let value = i64::try_from(value).ok().filter(|_| is_plain)?;
+        Some(if negative { -value } else { value })
+    }
+
+    /// A number, a date or a simple word.
+    fn word(&mut self) -> Option<&'a str> {
+        let start = self.at;
+        while matches!(self.peek(), b'-'..=b':' | b'+' | b'_' | b'a'..=b'z' | b'A'..=b'Z') {
+            self.at += 1;
+        }
+        self.text.get(start..self.at).filter(|word| !word.is_empty())
+    }
+}

@@ -1,0 +1,221 @@
+//! Numbers vertices as a file mentions them, and puts them in their final order at its end.
+//!
+//! Whether labels are ids or names is known only at the end, and so is the order of ids. Until
+//! then a vertex goes by its *ticket*: its position in the order of first appearance.
+
+use indexmap::IndexSet;
+use rayon::prelude::*;
+
+use super::lines::{Place, quoted};
+use crate::error::Result;
+use crate::graph::Labels;
+
+/// Tickets take 32 bits, which halves the memory of the arcs that wait for the end of the file.
+pub(super) const MAX_VERTICES: u64 = 4_000_000_000;
+
+/// All the vertices of a file, in their final order.
+pub(super) struct Vertices {
+    pub(super) count: usize,
+    pub(super) labels: Labels,
+    /// The index of each ticket, unless the tickets are the indices.
+    pub(super) indices: Option<Vec<u32>>,
+}
+
+impl Vertices {
+    /// The vertices 1 to `count`.
+    pub(super) fn from_one(count: u32) -> Self {
+        Self { count: count as usize, labels: Labels::Counted { first: 1 }, indices: None }
+    }
+
+    /// Sorts the tickets by their ids. Tickets with the same id become one vertex.
+    fn from_ids(ids: Vec<i64>) -> Self {
+        let mut order: Vec<u32> = (0..ids.len() as u32).collect();
+        order.par_sort_unstable_by_key(|&ticket| ids[ticket as usize]);
+        let mut indices = vec![0; ids.len()];
+        let same = |&a: &u32, &b: &u32| ids[a as usize] == ids[b as usize];
+        for (tickets, index) in order.chunk_by(same).zip(0..) {
+            tickets.iter().for_each(|&ticket| indices[ticket as usize] = index);
+        }
+        drop(order);
+        let mut ids = ids;
+        ids.par_sort_unstable();
+        ids.dedup();
+        let count = ids.len();
+        let labels = match ids[..] {
+            [] => Labels::Counted { first: 0 },
+            [first, .., last] if last.abs_diff(first) >= count as u64 => Labels::Ids(ids),
+            [first, ..] => Labels::Counted { first },
+        };
+        Self { count, labels, indices: Some(indices) }
+    }
+}
+
+pub(super) enum Numbering {
+    Ids(IdTable),
+    Names(IndexSet<String>),
+}
+
+impl Numbering {
+    pub(super) fn new() -> Self {
+        Self::Ids(IdTable { ids: Vec::new(), slots: vec![FREE; 1 << 10] })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Ids(table) => table.ids.len(),
+            Self::Names(names) => names.len(),
+        }
+    }
+
+    pub(super) fn ticket(&mut self, label: &str, place: Place) -> Result<u32> {
+        self.check_room(place)?;
+        Ok(match self {
+            Self::Names(names) => {
+                let known = names.get_index_of(label);
+                known.unwrap_or_else(|| names.insert_full(label.to_owned()).0) as u32
+            }
+            Self::Ids(table) => match plain_id(label) {
+                Some(id) => table.ticket(id),
+                None => {
+                    *self = Self::Names(table.ids.iter().map(i64::to_string).collect());
+                    return self.ticket(label, place);
+                }
+            },
+        })
+    }
+
+    /// Must be called at least once for each hundred million new vertices.
+    pub(super) fn check_room(&self, place: Place) -> Result<()> {
+        match self.len() as u64 > MAX_VERTICES {
+            true => Err(place.error(format!("a text file may have {MAX_VERTICES} vertices"))),
+            false => Ok(()),
+        }
+    }
+
+    pub(super) fn label(&self, ticket: usize) -> String {
+        match self {
+            Self::Ids(table) => table.ids[ticket].to_string(),
+            Self::Names(names) => names[ticket].clone(),
+        }
+    }
+
+    /// Ids in ascending order, or names in the order of their tickets.
+    pub(super) fn finish(self) -> Vertices {
+        match self {
+            Self::Ids(IdTable { ids, slots }) => {
+                drop(slots);
+                Vertices::from_ids(ids)
+            }
+            Self::Names(names) => {
+                let count = names.len();
+                Vertices { count, labels: Labels::Names(Vec::from_iter(names)), indices: None }
+            }
+        }
+    }
+
+    /// Like `finish`, for labels that may have passed through a column of floats, so that `7.0`
+    /// and `7` are one vertex. `first_name` is where the first label that is no plain id stands.
+    pub(super) fn finish_table(self, first_name: Place) -> Vertices {
+        let Self::Names(names) = &self else { return self.finish() };
+        let Some(name) = names.iter().find(|name| whole_number(name).is_none()) else {
+            match names.iter().find(|name| name.contains("E+")) {
+                Some(name) => first_name.warn(format!(
+                    "a spreadsheet may have rounded ids such as {name}, which merges vertices"
+                )),
+                None => first_name.note("ids written as floats are read as whole numbers"),
+            }
+            return Vertices::from_ids(
+                names.iter().filter_map(|name| whole_number(name)).collect(),
+            );
+        };
+        let twins = names.iter().find_map(|name| {
+            let id = name.parse().ok().or_else(|| whole_number(name))?.to_string();
+            (id != *name && names.contains(&id)).then_some((name, id))
+        });
+        let id_count = names.iter().filter(|name| plain_id(name).is_some()).count();
+        if let Some((name, id)) = twins {
+            first_name.warn(format!("vertices are read as names, so {name} and {id} are two"));
+        } else if id_count > names.len() / 2 {
+            let name = quoted(name);
+            first_name.warn(format!("{name} is not a plain id, so all vertices are read as names"));
+        }
+        self.finish()
+    }
+}
+
+/// The value of a label that prints back as itself, which `007` and `+7` would not.
+pub(super) fn plain_id(label: &str) -> Option<i64> {
+    match label.as_bytes() {
+        [b'+', ..] | [b'0', _, ..] | [b'-', b'0', ..] => None,
+        _ => label.parse().ok(),
+    }
+}
+
+/// The value of a plain id, or of one that pandas, NumPy or R wrote as `7.0` or `1e+05`.
+fn whole_number(label: &str) -> Option<i64> {
+    const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    plain_id(label).or_else(|| {
+        plain_id(label.split_once(['.', 'e', 'E'])?.0)?;
+        let value: f64 = label.parse().ok().filter(|_| label.contains(['.', '+']))?;
+        (value.fract() == 0.0 && value.abs() < EXACT).then_some(value as i64)
+    })
+}
+
+const FREE: u32 = u32::MAX;
+
+/// A hash table in which neighbouring ids have neighbouring slots. Dense ids then never collide,
+/// and a sorted file reads the table in order. It takes 16 to 24 bytes a vertex.
+pub(super) struct IdTable {
+    /// The id of each ticket.
+    ids: Vec<i64>,
+    /// Tickets. The length is a power of two, and at least half are free.
+    slots: Vec<u32>,
+}
+
+impl IdTable {
+    #[inline]
+    pub(super) fn ticket(&mut self, id: i64) -> u32 {
+        let slot = self.slot(id);
+        if self.slots[slot] != FREE {
+            return self.slots[slot];
+        }
+        let ticket = self.ids.len() as u32;
+        self.slots[slot] = ticket;
+        self.ids.push(id);
+        if self.ids.len() > self.slots.len() / 2 {
+            self.grow();
+        }
+        ticket
+    }
+
+    pub(super) fn contains(&self, id: i64) -> bool {
+        self.slots[self.slot(id)] != FREE
+    }
+
+    /// The slot that holds `id`, or else the free one where it belongs.
+    #[inline]
+    fn slot(&self, id: i64) -> usize {
+        let scatter = |value: u64| {
+            let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
+            (product >> 64) as usize ^ (product as u64).swap_bytes() as usize
+        };
+        let mask = self.slots.len() - 1;
+        let page = id as u64 >> self.slots.len().trailing_zeros();
+        let mut slot = (id as usize).wrapping_add(scatter(page)) & mask;
+        while self.slots[slot] != FREE && self.ids[self.slots[slot] as usize] != id {
+            slot = slot.wrapping_add(scatter(id as u64) << 1 | 1) & mask;
+        }
+        slot
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let length = self.slots.len() * 2;
+        self.slots.clear();
+        self.slots.resize(length, FREE);
+        for ticket in 0..self.ids.len() {
+            let slot = self.slot(self.ids[ticket]);
+            self.slots[slot] = ticket as u32;
+        }
+    }
+}
