@@ -5,6 +5,8 @@ mod read;
 pub(crate) mod results;
 pub(crate) mod staged;
 pub(crate) mod text;
+mod write;
 
 pub use read::ReadOptions;
 pub(crate) use read::{Format, Weights};
+pub(crate) use write::GraphOutput;

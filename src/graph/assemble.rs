@@ -33,6 +33,13 @@ pub(crate) enum Orientation {
     BothWays,
 }
 
+impl Orientation {
+    /// The arcs that one input arc becomes.
+    pub(crate) fn arcs_each(self) -> usize {
+        if self == Self::Directed { 1 } else { 2 }
+    }
+}
+
 /// A graph under construction.
 pub(crate) struct Assembly<'a> {
     comm: &'a Comm,
@@ -79,7 +86,7 @@ impl<'a> Assembly<'a> {
     /// Takes in arcs whose ends are below the vertex count. Collective: each rank gives its own.
     pub(crate) fn add(&mut self, arcs: impl IntoIterator<Item = Arc>) {
         let (blocks, head_bits) = (&self.blocks, self.head_bits);
-        let copies = if self.orientation == Orientation::Directed { 1 } else { 2 };
+        let copies = self.orientation.arcs_each();
         let proper = arcs.into_iter().filter(|arc| {
             self.self_loops += u64::from(arc.tail == arc.head);
             arc.tail != arc.head

@@ -6,8 +6,10 @@
 mod adjacency;
 mod assemble;
 mod blocks;
+mod generate;
 mod labels;
 mod lookup;
+mod size;
 
 use std::ops::Range;
 
@@ -18,8 +20,10 @@ use crate::comm::Comm;
 pub(crate) use adjacency::Adjacency;
 pub(crate) use assemble::{Arc, Assembly, Orientation};
 pub(crate) use blocks::Blocks;
+pub(crate) use generate::{Recipe, Shape, generate};
 pub use labels::Label;
 pub(crate) use labels::Labels;
+pub(crate) use size::Size;
 
 /// The most vertices that a graph may have.
 pub(crate) const MAX_VERTICES: u64 = 1 << 40;

@@ -1,0 +1,97 @@
+//! A group of a file that is being read, and its attributes. Every failure names its place.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use hdf5::{H5Type, Location};
+
+use super::strings;
+use crate::error::{Error, Result};
+
+#[derive(Clone)]
+pub(super) struct Node<'a> {
+    pub(super) path: &'a Path,
+    pub(super) group: hdf5::Group,
+}
+
+impl<'a> Node<'a> {
+    pub(super) fn root(path: &'a Path) -> Result<Self> {
+        super::silence_library();
+        let metadata = std::fs::metadata(path).map_err(|error| Error::input(path, error))?;
+        if !metadata.is_file() {
+            return Err(Error::input(path, "HDF5 can only be read from a regular file"));
+        }
+        let group = super::unlocked().open(path).and_then(|file| file.group("/"));
+        let group = group.map_err(|error| match error.to_string() {
+            report if report.contains("truncated file") => {
+                Error::input(path, "the file is cut short; copy or write it again")
+            }
+            report if report.contains("signature not found") => {
+                Error::input(path, "this is not an HDF5 file; leave out --format")
+            }
+            _ => Error::input(path, unreadable(&error)),
+        })?;
+        Ok(Self { path, group })
+    }
+
+    /// The group at `name`, which is relative to this one unless it starts with a slash.
+    pub(super) fn child(&self, name: &str) -> Option<Self> {
+        Some(Self { path: self.path, group: self.group.group(name).ok()? })
+    }
+
+    pub(super) fn name(&self) -> String {
+        printable_name(&self.group)
+    }
+
+    pub(super) fn fault(&self, problem: impl Display) -> Error {
+        match self.name().as_str() {
+            "/" => Error::input(self.path, problem),
+            name => Error::input_at(self.path, name, problem),
+        }
+    }
+
+    pub(super) fn attribute_fault(&self, name: &str, problem: impl Display) -> Error {
+        Error::input_at(self.path, format!("attribute {name} of {}", self.name()), problem)
+    }
+
+    pub(super) fn has_attribute(&self, name: &str) -> bool {
+        self.group.attr(name).is_ok()
+    }
+
+    pub(super) fn text(&self, name: &str) -> Result<Option<String>> {
+        let Ok(attribute) = self.group.attr(name) else { return Ok(None) };
+        let texts = match attribute.size() {
+            1 => strings::read(&attribute, None).ok(),
+            _ => None,
+        };
+        let text = texts.and_then(|texts| String::from_utf8(texts.into_iter().next()?).ok());
+        text.map(Some).ok_or_else(|| self.attribute_fault(name, "it must be one UTF-8 string"))
+    }
+
+    /// An attribute of `N` whole numbers, none negative.
+    pub(super) fn counts<const N: usize>(&self, name: &str) -> Result<Option<[u64; N]>> {
+        let Ok(attribute) = self.group.attr(name) else { return Ok(None) };
+        let is_count = |number: &f64| *number >= 0.0 && number.fract() == 0.0;
+        let numbers = read_array::<f64, N>(&attribute).filter(|all| all.iter().all(is_count));
+        let problem = match N {
+            1 => "it must be one whole number, 0 or more".to_owned(),
+            _ => format!("it must be {N} whole numbers, 0 or more"),
+        };
+        let numbers = numbers.ok_or_else(|| self.attribute_fault(name, problem))?;
+        Ok(Some(numbers.map(|number| number as u64)))
+    }
+}
+
+fn read_array<T: H5Type, const N: usize>(attribute: &hdf5::Attribute) -> Option<[T; N]> {
+    (attribute.size() == N).then(|| attribute.read_raw().ok()?.try_into().ok())?
+}
+
+pub(super) fn printable_name(location: &Location) -> String {
+    crate::graph::Label::Name(location.name()).printable()
+}
+
+/// A failure of the HDF5 library, in words for the user.
+pub(super) fn unreadable(error: &hdf5::Error) -> String {
+    let report = error.to_string().replace(char::is_control, " ");
+    format!("the file is damaged or unreadable ({report}); copy or write it again")
+}
