@@ -1,3 +1,5 @@
 //! Tests of the `mrbc` program, alone and under a real `mpirun`. One binary links faster than many.
 
+mod generate;
+mod hdf5_graphs;
 mod support;
