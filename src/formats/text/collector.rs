@@ -5,6 +5,7 @@ use bytesize::ByteSize;
 use super::lines::{Place, quoted};
 use super::numbering::MAX_VERTICES;
 use super::store::{Kind, Store};
+use super::weight::{is_length, number};
 use crate::error::Result;
 use crate::formats::{ReadOptions, Weights};
 use crate::world::World;
@@ -66,7 +67,7 @@ impl<'a, 'w> Collector<'a, 'w> {
             (Weights::Ignore, _) => Ok(f64::NAN),
             (Weights::Keep, _) => Ok(text.and_then(number).unwrap_or(f64::NAN)),
             (Weights::Require, None) => {
-                Err(place.error("the weight is missing; add it, or leave out --weighted"))
+                Err(place.error("the weight is missing; add it, name it with --weight-column, or leave out --weighted"))
             }
             (Weights::Require, Some(text)) => {
                 number(text).filter(|&weight| is_length(weight)).ok_or_else(|| {
@@ -78,30 +79,5 @@ impl<'a, 'w> Collector<'a, 'w> {
                 })
             }
         }
-    }
-}
-
-pub(super) fn is_length(weight: f64) -> bool {
-    weight > 0.0 && weight.is_finite()
-}
-
-/// A number with a point, or with the `D` of Fortran for its exponent.
-pub(super) fn number(text: &str) -> Option<f64> {
-    text.parse().ok().or_else(|| {
-        let (mantissa, exponent) = text.split_once(['D', 'd'])?;
-        format!("{mantissa}e{exponent}").parse().ok().filter(|_| exponent.starts_with(['+', '-']))
-    })
-}
-
-/// The usual names of a weight column or attribute, best first.
-const WEIGHT_NAMES: [&str; 8] =
-    ["weight", "weights", "length", "distance", "dist", "cost", "value", "w"];
-
-/// How well `name` suits the weight, 0 being best: it is the one the user `asked` for, if any, or
-/// else a usual one.
-pub(super) fn weight_rank(name: &str, asked: Option<&str>) -> Option<usize> {
-    match asked {
-        Some(asked) => name.eq_ignore_ascii_case(asked).then_some(usize::from(name != asked)),
-        None => WEIGHT_NAMES.iter().position(|usual| name.eq_ignore_ascii_case(usual)),
     }
 }

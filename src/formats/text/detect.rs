@@ -12,7 +12,7 @@ pub(super) const COMPRESSED: [&str; 4] = [".gz", ".gzip", ".zst", ".zstd"];
 
 pub(super) fn format(lines: &mut Lines) -> Result<Format> {
     let (path, is_whole_file) = (lines.place().path, lines.is_last_block());
-    let start = lines.fragment()?;
+    let start = &String::from_utf8_lossy(lines.fragment()?);
     let extension = extension(path);
     if let Some(format) = marked(start) {
         return Ok(format);

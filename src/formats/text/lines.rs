@@ -116,11 +116,11 @@ impl<'a> Lines<'a> {
 
     /// The unread text that is at hand, for formats in which lines mean nothing. Unlike a block
     /// it may stop within a line. Empty only at the end.
-    pub(super) fn fragment(&mut self) -> Result<&str> {
+    pub(super) fn fragment(&mut self) -> Result<&[u8]> {
         while self.start == self.buffer.len() && self.more {
             self.read_piece()?;
         }
-        Ok(&self.buffer[self.start..])
+        Ok(&self.buffer.as_bytes()[self.start..])
     }
 
     /// Whether the rest of the file is at hand.

@@ -5,17 +5,24 @@
 //! spreads it over the ranks and builds the graph. The root alone holds every vertex's label.
 
 mod collector;
+mod declared;
 mod decode;
 mod detect;
 mod dimacs;
 mod edge_list;
+mod gml;
+mod graphml;
+mod id_table;
 mod konect;
 mod ldbc;
 mod lines;
 mod matrix_market;
 mod metis;
 mod numbering;
+mod pajek;
 mod store;
+mod weight;
+mod xml;
 
 use std::path::Path;
 
@@ -71,9 +78,9 @@ fn parse(path: &Path, collector: &mut Collector) -> Result<Vertices> {
         Format::Dimacs => dimacs::read(lines, collector),
         Format::Konect => konect::read(lines, collector),
         Format::Ldbc => ldbc::read(lines, collector),
-        Format::Graphml | Format::Gml | Format::Pajek => {
-            Err(Error::input(path, "not yet readable"))
-        }
+        Format::Graphml => graphml::read(lines, collector),
+        Format::Gml => gml::read(lines, collector),
+        Format::Pajek => pajek::read(lines, collector),
         Format::Hdf5 => unreachable!("HDF5 is not text"),
     }
 }

@@ -6,6 +6,7 @@
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
+use super::id_table::IdTable;
 use super::lines::{Place, quoted};
 use crate::error::Result;
 use crate::graph::Labels;
@@ -27,8 +28,12 @@ impl Vertices {
         Self { count: count as usize, labels: Labels::Counted { first: 1 }, indices: None }
     }
 
+    pub(super) fn index(&self, ticket: u32) -> u32 {
+        self.indices.as_ref().map_or(ticket, |indices| indices[ticket as usize])
+    }
+
     /// Sorts the tickets by their ids. Tickets with the same id become one vertex.
-    fn from_ids(ids: Vec<i64>) -> Self {
+    fn from_ids(mut ids: Vec<i64>) -> Self {
         let mut order: Vec<u32> = (0..ids.len() as u32).collect();
         order.par_sort_unstable_by_key(|&ticket| ids[ticket as usize]);
         let mut indices = vec![0; ids.len()];
@@ -37,7 +42,6 @@ impl Vertices {
             tickets.iter().for_each(|&ticket| indices[ticket as usize] = index);
         }
         drop(order);
-        let mut ids = ids;
         ids.par_sort_unstable();
         ids.dedup();
         let count = ids.len();
@@ -57,12 +61,12 @@ pub(super) enum Numbering {
 
 impl Numbering {
     pub(super) fn new() -> Self {
-        Self::Ids(IdTable { ids: Vec::new(), slots: vec![FREE; 1 << 10] })
+        Self::Ids(IdTable::new())
     }
 
     pub(super) fn len(&self) -> usize {
         match self {
-            Self::Ids(table) => table.ids.len(),
+            Self::Ids(table) => table.ids().len(),
             Self::Names(names) => names.len(),
         }
     }
@@ -77,7 +81,7 @@ impl Numbering {
             Self::Ids(table) => match plain_id(label) {
                 Some(id) => table.ticket(id),
                 None => {
-                    *self = Self::Names(table.ids.iter().map(i64::to_string).collect());
+                    *self = Self::Names(table.ids().iter().map(i64::to_string).collect());
                     return self.ticket(label, place);
                 }
             },
@@ -94,7 +98,7 @@ impl Numbering {
 
     pub(super) fn label(&self, ticket: usize) -> String {
         match self {
-            Self::Ids(table) => table.ids[ticket].to_string(),
+            Self::Ids(table) => table.ids()[ticket].to_string(),
             Self::Names(names) => names[ticket].clone(),
         }
     }
@@ -102,10 +106,7 @@ impl Numbering {
     /// Ids in ascending order, or names in the order of their tickets.
     pub(super) fn finish(self) -> Vertices {
         match self {
-            Self::Ids(IdTable { ids, slots }) => {
-                drop(slots);
-                Vertices::from_ids(ids)
-            }
+            Self::Ids(table) => Vertices::from_ids(table.into_ids()),
             Self::Names(names) => {
                 let count = names.len();
                 Vertices { count, labels: Labels::Names(Vec::from_iter(names)), indices: None }
@@ -159,63 +160,4 @@ fn whole_number(label: &str) -> Option<i64> {
         let value: f64 = label.parse().ok().filter(|_| label.contains(['.', '+']))?;
         (value.fract() == 0.0 && value.abs() < EXACT).then_some(value as i64)
     })
-}
-
-const FREE: u32 = u32::MAX;
-
-/// A hash table in which neighbouring ids have neighbouring slots. Dense ids then never collide,
-/// and a sorted file reads the table in order. It takes 16 to 24 bytes a vertex.
-pub(super) struct IdTable {
-    /// The id of each ticket.
-    ids: Vec<i64>,
-    /// Tickets. The length is a power of two, and at least half are free.
-    slots: Vec<u32>,
-}
-
-impl IdTable {
-    #[inline]
-    pub(super) fn ticket(&mut self, id: i64) -> u32 {
-        let slot = self.slot(id);
-        if self.slots[slot] != FREE {
-            return self.slots[slot];
-        }
-        let ticket = self.ids.len() as u32;
-        self.slots[slot] = ticket;
-        self.ids.push(id);
-        if self.ids.len() > self.slots.len() / 2 {
-            self.grow();
-        }
-        ticket
-    }
-
-    pub(super) fn contains(&self, id: i64) -> bool {
-        self.slots[self.slot(id)] != FREE
-    }
-
-    /// The slot that holds `id`, or else the free one where it belongs.
-    #[inline]
-    fn slot(&self, id: i64) -> usize {
-        let scatter = |value: u64| {
-            let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
-            (product >> 64) as usize ^ (product as u64).swap_bytes() as usize
-        };
-        let mask = self.slots.len() - 1;
-        let page = id as u64 >> self.slots.len().trailing_zeros();
-        let mut slot = (id as usize).wrapping_add(scatter(page)) & mask;
-        while self.slots[slot] != FREE && self.ids[self.slots[slot] as usize] != id {
-            slot = slot.wrapping_add(scatter(id as u64) << 1 | 1) & mask;
-        }
-        slot
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        let length = self.slots.len() * 2;
-        self.slots.clear();
-        self.slots.resize(length, FREE);
-        for ticket in 0..self.ids.len() {
-            let slot = self.slot(self.ids[ticket]);
-            self.slots[slot] = ticket as u32;
-        }
-    }
 }

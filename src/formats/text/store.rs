@@ -138,8 +138,6 @@ impl<'a> Store<'a> {
         let lengths = comm.on_root(|| Ok(block_lengths(&vertices, degrees, comm.size())))?;
         let blocks = Blocks::from_lengths(lengths);
         let mut assembly = Assembly::new(world, blocks.clone(), orientation, weighted)?;
-        let Vertices { labels, indices, .. } = vertices;
-        let index = |ticket| indices.as_ref().map_or(ticket, |indices| indices[ticket as usize]);
 
         let mut arcs = Vec::new();
         for kind in [Kind::Arc, Kind::Edge] {
@@ -148,7 +146,7 @@ impl<'a> Store<'a> {
             while comm.any(!pile.ends.is_empty()) {
                 let links = pile.take(HAND.div_ceil(comm.size()), kind);
                 comm.route(links.map(|link| (ROOT, link)), |_, Link { ends, weight, .. }| {
-                    let [tail, head] = ends.map(|ticket| u64::from(index(ticket)));
+                    let [tail, head] = ends.map(|ticket| u64::from(vertices.index(ticket)));
                     arcs.push(Arc { tail, head, weight });
                     if both_ways && tail != head {
                         arcs.push(Arc { tail: head, head: tail, weight });
@@ -157,8 +155,8 @@ impl<'a> Store<'a> {
                 assembly.add(arcs.drain(..));
             }
         }
-        drop(indices);
-        Ok(assembly.finish(share_labels(comm, &blocks, labels)))
+        drop(vertices.indices);
+        Ok(assembly.finish(share_labels(comm, &blocks, vertices.labels)))
     }
 }
 

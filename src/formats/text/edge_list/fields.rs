@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::formats::text::collector::number;
+use crate::formats::text::weight::number;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Separator {

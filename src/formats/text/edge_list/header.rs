@@ -2,7 +2,7 @@
 
 use super::fields::{Fields, is_id, is_number};
 use crate::formats::ReadOptions;
-use crate::formats::text::collector::weight_rank;
+use crate::formats::text::weight::weight_rank;
 
 /// How far down a header may stand, under titles and notes.
 const MAX_TITLE_ROWS: usize = 20;

@@ -4,8 +4,8 @@ use super::fields::{Fields, Separator, is_attributes, is_id, is_number};
 use super::header::{self, is_missing};
 use super::sample::Sample;
 use crate::error::{Error, Result};
-use crate::formats::text::collector::weight_rank;
 use crate::formats::text::lines::{Place, quoted};
+use crate::formats::text::weight::weight_rank;
 use crate::formats::{ReadOptions, Weights};
 
 pub(in crate::formats::text) struct Layout {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Layout;
 use super::fields::Separator;
 use crate::formats::Weights;
-use crate::formats::text::collector::is_length;
+use crate::formats::text::weight::is_length;
 
 const PIECE_BYTES: usize = 64 << 10;
 
