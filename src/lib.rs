@@ -5,6 +5,7 @@
 
 mod cli;
 mod comm;
+mod congest;
 mod error;
 mod formats;
 mod graph;
