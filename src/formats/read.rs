@@ -81,7 +81,7 @@ impl Graph {
         let path = path.as_ref();
         let is_hdf5 = match options.format {
             Some(format) => format == Format::Hdf5,
-            None => world.comm.on_root(|| Ok(hdf5::has_signature(path)))?,
+            None => world.comm.on_root(|| Ok(hdf5::recognises(path)))?,
         };
         match is_hdf5 {
             true => hdf5::read_graph(world, path, options),

@@ -4,7 +4,7 @@ import json
 
 import h5py
 import numpy as np
-import scipy.sparse as sparse
+from scipy import sparse
 
 
 def random_matrix(size=23, seed=1):

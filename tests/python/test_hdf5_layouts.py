@@ -5,7 +5,6 @@ import json
 import h5py
 import numpy as np
 import pytest
-import scipy.sparse as sparse
 from hdf5_files import (
     Graph,
     describe,
@@ -16,6 +15,7 @@ from hdf5_files import (
     write_h5sparse,
     write_matlab,
 )
+from scipy import sparse
 
 MATRIX = random_matrix()
 LOWER = sparse.csr_array(sparse.tril(MATRIX))
@@ -60,6 +60,12 @@ def test_slices_of_many_pieces_join_up(file, convert, form):
     matrix = sparse.csr_array(sparse.triu(matrix, 1) + sparse.tril(matrix, -1))
     write_binsparse(file, matrix, form, "int32", {"compression": "gzip", "compression_opts": 1})
     assert (convert(ranks=3).matrix != matrix).nnz == 0
+
+
+@pytest.mark.parametrize("compression", ["gzip", "lzf"])
+def test_compressed_datasets(file, convert, compression):
+    write_binsparse(file, MATRIX, storage={"compression": compression, "shuffle": True})
+    assert convert().equals(MATRIX)
 
 
 @pytest.mark.parametrize("index_type", ["i1", "u1", "i2", ">u2", ">i4", "u4", "i8", "f8"])

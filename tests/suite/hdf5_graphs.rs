@@ -111,12 +111,32 @@ fn text_output_keeps_what_it_can_and_warns_of_the_rest() {
 #[test]
 fn a_file_cut_short_anywhere_is_refused() {
     let folder = Folder::new();
-    for length in (8..VERSION_1.len()).step_by(397).chain([VERSION_1.len() - 1]) {
+    for length in (0..VERSION_1.len()).step_by(397).chain([VERSION_1.len() - 1]) {
         folder.write("cut.h5", &VERSION_1[..length]);
         let message = folder.fail(0, "convert cut.h5 out.h5", 1);
         assert!(message.contains("cut.h5") && message.contains("write it again"), "{message}");
     }
     assert!(folder.fail(3, "convert cut.h5 out.h5", 1).contains("cut short"));
+}
+
+#[test]
+fn a_flipped_bit_that_leaves_a_valid_graph_is_caught_by_a_checksum() {
+    let folder = Folder::new();
+    for target in [&1e-30_f64.to_le_bytes()[..], b"directed"] {
+        let mut bytes = VERSION_1.to_vec();
+        bytes[memchr::memmem::find(VERSION_1, target).unwrap()] ^= 1;
+        folder.write("flipped.h5", bytes);
+        assert!(folder.fail(0, "convert flipped.h5 out.h5", 1).contains("damaged"));
+    }
+}
+
+#[test]
+fn a_file_that_is_not_hdf5_is_told_so() {
+    let folder = Folder::new();
+    folder.write("old.mat", "MATLAB 5.0 MAT-file, Platform: GLNXA64");
+    assert!(folder.fail(0, "convert old.mat out.h5", 1).contains("-v7.3"));
+    folder.write("edges.txt", "0 1\n");
+    assert!(folder.fail(0, "convert edges.txt out.h5 --format hdf5", 1).contains("not an HDF5"));
 }
 
 #[test]

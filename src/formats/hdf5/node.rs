@@ -1,12 +1,14 @@
 //! A group of a file that is being read, and its attributes. Every failure names its place.
 
 use std::fmt::Display;
+use std::fs::{self, File};
 use std::path::Path;
 
-use hdf5::{H5Type, Location};
+use hdf5::Location;
 
 use super::strings;
 use crate::error::{Error, Result};
+use crate::graph::Label;
 
 #[derive(Clone)]
 pub(super) struct Node<'a> {
@@ -17,19 +19,23 @@ pub(super) struct Node<'a> {
 impl<'a> Node<'a> {
     pub(super) fn root(path: &'a Path) -> Result<Self> {
         super::silence_library();
-        let metadata = std::fs::metadata(path).map_err(|error| Error::input(path, error))?;
+        let metadata = fs::metadata(path).map_err(|error| Error::input(path, error))?;
         if !metadata.is_file() {
             return Err(Error::input(path, "HDF5 can only be read from a regular file"));
         }
+        let file = File::open(path).map_err(|error| Error::input(path, error))?;
         let group = super::unlocked().open(path).and_then(|file| file.group("/"));
-        let group = group.map_err(|error| match error.to_string() {
-            report if report.contains("truncated file") => {
-                Error::input(path, "the file is cut short; copy or write it again")
-            }
-            report if report.contains("signature not found") => {
-                Error::input(path, "this is not an HDF5 file; leave out --format")
-            }
-            _ => Error::input(path, unreadable(&error)),
+        let group = group.map_err(|error| {
+            let problem = if metadata.len() == 0 || error.to_string().contains("truncated file") {
+                "the file is cut short; copy or write it again".to_owned()
+            } else if super::is_old_matlab(&file) {
+                "this MATLAB file is not HDF5; save it again with -v7.3".to_owned()
+            } else if !super::has_signature(&file) {
+                "this is not an HDF5 file; leave out --format".to_owned()
+            } else {
+                unreadable(&error)
+            };
+            Error::input(path, problem)
         })?;
         Ok(Self { path, group })
     }
@@ -55,11 +61,19 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn has_attribute(&self, name: &str) -> bool {
-        self.group.attr(name).is_ok()
+        !matches!(self.attribute(name), Ok(None))
+    }
+
+    /// A damaged attribute must not pass for an absent one, which has a default.
+    fn attribute(&self, name: &str) -> Result<Option<hdf5::Attribute>> {
+        let attribute = self.group.attr_names().and_then(|names| {
+            names.iter().any(|other| other == name).then(|| self.group.attr(name)).transpose()
+        });
+        attribute.map_err(|error| self.fault(unreadable(&error)))
     }
 
     pub(super) fn text(&self, name: &str) -> Result<Option<String>> {
-        let Ok(attribute) = self.group.attr(name) else { return Ok(None) };
+        let Some(attribute) = self.attribute(name)? else { return Ok(None) };
         let texts = match attribute.size() {
             1 => strings::read(&attribute, None).ok(),
             _ => None,
@@ -70,9 +84,10 @@ impl<'a> Node<'a> {
 
     /// An attribute of `N` whole numbers, none negative.
     pub(super) fn counts<const N: usize>(&self, name: &str) -> Result<Option<[u64; N]>> {
-        let Ok(attribute) = self.group.attr(name) else { return Ok(None) };
+        let Some(attribute) = self.attribute(name)? else { return Ok(None) };
         let is_count = |number: &f64| *number >= 0.0 && number.fract() == 0.0;
-        let numbers = read_array::<f64, N>(&attribute).filter(|all| all.iter().all(is_count));
+        let numbers = (attribute.size() == N).then(|| attribute.read_raw().ok()?.try_into().ok());
+        let numbers = numbers.flatten().filter(|all: &[f64; N]| all.iter().all(is_count));
         let problem = match N {
             1 => "it must be one whole number, 0 or more".to_owned(),
             _ => format!("it must be {N} whole numbers, 0 or more"),
@@ -82,12 +97,8 @@ impl<'a> Node<'a> {
     }
 }
 
-fn read_array<T: H5Type, const N: usize>(attribute: &hdf5::Attribute) -> Option<[T; N]> {
-    (attribute.size() == N).then(|| attribute.read_raw().ok()?.try_into().ok())?
-}
-
 pub(super) fn printable_name(location: &Location) -> String {
-    crate::graph::Label::Name(location.name()).printable()
+    Label::Name(location.name()).printable()
 }
 
 /// A failure of the HDF5 library, in words for the user.

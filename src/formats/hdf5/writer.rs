@@ -1,5 +1,7 @@
 //! Writes one HDF5 file from all ranks. The root holds the file, and the others hand it their
 //! parts a piece at a time, so a serial HDF5 will do and no rank holds a whole column.
+//!
+//! Columns of numbers and the file's structure carry HDF5's own checksums, which every reader tests.
 
 use std::path::{Path, PathBuf};
 
@@ -34,7 +36,11 @@ impl<'a> Writer<'a> {
         super::silence_library();
         let staged = comm.agree(comm.is_root().then(|| StagedFile::create(path)).transpose())?;
         let mut writer = Self { comm, path: path.to_owned(), file: None, staged };
-        let create = |staged: &StagedFile| super::unlocked().create(staged.draft_path());
+        // The format of HDF5 1.8 is the oldest with checksums on its structure.
+        let mut options = super::unlocked();
+        options.fapl().libver_v18();
+        options.fcpl().obj_track_times(false);
+        let create = |staged: &StagedFile| options.create(staged.draft_path());
         writer.file = writer.agree(writer.staged.as_ref().map(create).transpose())?;
         writer.text_attribute("mrbc_content", content)?;
         writer.attribute("mrbc_format_version", format_version)?;
@@ -112,8 +118,7 @@ impl<'a> Writer<'a> {
         decode: impl Fn(&[Sent]) -> hdf5::Result<Vec<Stored>>,
     ) -> Result<()> {
         let length = self.comm.sum(our_length as u64) as usize;
-        let dataset =
-            self.on_root(|file| file.new_dataset::<Stored>().shape(length).create(name))?;
+        let dataset = self.on_root(|file| create_column::<Stored>(file, name, length))?;
         let mut written = 0;
         self.comm.funnel(pieces, |piece| {
             let values = decode(piece).map_err(|error| self.failure(&error))?;
@@ -121,7 +126,9 @@ impl<'a> Writer<'a> {
             written = span.end;
             let outcome = dataset.iter().try_for_each(|set| set.write_slice(&values, span.clone()));
             outcome.map_err(|error| self.failure(&error))
-        })
+        })?;
+        // Dropping the dataset would write its last chunks too, but hide a failure.
+        self.agree(dataset.iter().try_for_each(hdf5::Dataset::flush))
     }
 
     /// Runs `task` where the file is open.
@@ -144,6 +151,21 @@ impl<'a> Writer<'a> {
         let cause = cause.map_or(report.as_str(), |(cause, _)| cause);
         Error::output(&self.path, format!("{cause}; check the disk's free space and your quota"))
     }
+}
+
+fn create_column<T: H5Type>(
+    file: &hdf5::File,
+    name: &str,
+    length: usize,
+) -> hdf5::Result<hdf5::Dataset> {
+    let column = file.new_dataset::<T>().obj_track_times(false);
+    // A checksum needs a chunk, and HDF5 has none for strings.
+    if length == 0 || T::type_descriptor() == VarLenUnicode::type_descriptor() {
+        return column.shape(length).create(name);
+    }
+    // The last chunk is stored whole, so even chunks waste the least.
+    let chunk = length.div_ceil(length.div_ceil(PIECE_LENGTH));
+    column.chunk(chunk).fletcher32().shape(length).create(name)
 }
 
 fn to_string(bytes: &[u8]) -> hdf5::Result<VarLenUnicode> {
