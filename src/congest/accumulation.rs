@@ -3,8 +3,6 @@
 //! A vertex passes its dependency on each source back to its predecessors, in a round that comes
 //! after those of all its successors.
 
-use std::collections::BTreeMap;
-
 use bytemuck::{Pod, Zeroable};
 
 use super::model::{Id, Inbox, Kind, Outbox, Program, Round, Value};
@@ -28,8 +26,8 @@ pub(super) struct Accumulation<'a> {
     table: &'a Table,
     /// (A_sv, s) for the sources still to be sent, latest first.
     schedule: Vec<(u64, Id)>,
-    /// δ_s(v)
-    dependencies: BTreeMap<Id, f64>,
+    /// δ_s(v), at index s.
+    dependencies: Vec<f64>,
     duration: Round,
 }
 
@@ -47,14 +45,15 @@ impl<'a> Accumulation<'a> {
         time: impl Fn(&Paths) -> u64,
     ) -> Self {
         let mut schedule: Vec<_> = table.iter().map(|(s, paths)| (time(paths), s)).collect();
+        let dependencies = vec![0.0; schedule.last().map_or(0, |&(_, s)| s as usize + 1)];
         schedule.sort_unstable_by(|a, b| b.cmp(a));
-        Self { id, table, schedule, dependencies: BTreeMap::new(), duration }
+        Self { id, table, schedule, dependencies, duration }
     }
 
     /// BC(v), the sum of δ_s(v) over s ≠ v.
     pub(super) fn betweenness(&self) -> f64 {
-        let others = self.dependencies.iter().filter(|&(&source, _)| source != self.id);
-        others.fold(0.0, |sum, (_, dependency)| sum + dependency)
+        let others = (0..).zip(&self.dependencies).filter(|&(source, _)| source != self.id);
+        others.map(|(_, dependency)| dependency).sum()
     }
 
     fn paths(&self, source: Id) -> &'a Paths {
@@ -67,7 +66,7 @@ impl Program for Accumulation<'_> {
     fn send(&mut self, round: Round, outbox: &mut Outbox) {
         while let Some((_, source)) = self.schedule.pop_if(|(time, _)| *time == round - 1) {
             let paths = self.paths(source);
-            let dependency = self.dependencies.get(&source).unwrap_or(&0.0);
+            let dependency = self.dependencies[source as usize];
             let per_path = Wide::from(1.0 + dependency) / paths.path_count;
             outbox.send(paths.predecessors.iter().copied(), Share { source, per_path });
         }
@@ -77,7 +76,7 @@ impl Program for Accumulation<'_> {
     fn receive(&mut self, _: Round, inbox: &Inbox) {
         for (_, Share { source, per_path }) in inbox.values() {
             let share = self.paths(source).path_count * per_path;
-            *self.dependencies.entry(source).or_default() += share.to_f64();
+            self.dependencies[source as usize] += share.to_f64();
         }
     }
 

@@ -3,9 +3,11 @@
 //! Levels rise along every arc, so all offers for x have arrived by then. Ids differ, so no two
 //! sources share a round.
 
-use std::collections::BTreeMap;
+use std::mem;
 
-use super::model::{Id, Inbox, Outbox, Port, Program, Round, Vertex};
+use smallvec::SmallVec;
+
+use super::model::{Inbox, Outbox, Port, Program, Round, Vertex};
 use super::paths::{Offer, Paths, Table};
 use crate::numbers::ties::longest_tie;
 
@@ -13,14 +15,14 @@ pub(super) struct DagApsp<'a> {
     vertex: &'a Vertex,
     vertex_count: u64,
     level: u64,
-    /// For each unsettled source, the best offers so far, with their last arc added.
-    offers: BTreeMap<Id, Vec<(Port, Offer)>>,
+    /// For each unsettled source from 1 on, the best offers so far, with their last arc added.
+    offers: Vec<SmallVec<[(Port, Offer); 1]>>,
     pub(super) table: Table,
 }
 
 impl<'a> DagApsp<'a> {
     pub(super) fn new(vertex: &'a Vertex, vertex_count: u64, level: u64) -> Self {
-        let (offers, table) = (BTreeMap::new(), Table::of(vertex.id));
+        let (offers, table) = (vec![SmallVec::new(); vertex_count as usize], Table::of(vertex.id));
         Self { vertex, vertex_count, level, offers, table }
     }
 }
@@ -34,7 +36,8 @@ impl Program for DagApsp<'_> {
         // Step 5.
         let Some(source) = round.checked_sub(self.level).filter(|&id| id > 0) else { return };
         // Steps 7 to 10.
-        if let Some(offers) = self.offers.remove(&source) {
+        let offers = mem::take(&mut self.offers[source as usize - 1]);
+        if !offers.is_empty() {
             let paths = self.table.slot(source).insert(Paths::of_length(shortest(&offers)));
             for (port, offer) in offers {
                 paths.add(port, offer.path_count);
@@ -50,10 +53,12 @@ impl Program for DagApsp<'_> {
     fn receive(&mut self, _: Round, inbox: &Inbox) {
         for (port, mut offer) in inbox.values::<Offer>() {
             offer.distance += self.vertex.weight(port);
-            let offers = self.offers.entry(offer.source).or_default();
-            offers.push((port, offer));
-            let longest = longest_tie(shortest(offers));
-            offers.retain(|(_, offer)| offer.distance <= longest);
+            let offers = &mut self.offers[offer.source as usize - 1];
+            let longest = longest_tie(shortest(offers).min(offer.distance));
+            offers.retain(|(_, earlier)| earlier.distance <= longest);
+            if offer.distance <= longest {
+                offers.push((port, offer));
+            }
         }
     }
 

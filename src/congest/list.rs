@@ -49,9 +49,7 @@ impl List {
     /// Adds a pair that arrives in `round`, in place of its source's pair at distance `former`.
     pub(super) fn insert(&mut self, pair: Pair, former: Option<u64>, round: Round) {
         if let Some(distance) = former {
-            let index = self.index_of(Pair { distance, ..pair });
-            assert!(index >= self.sent, "Lemma 4: a pair that has left is final");
-            self.pairs.remove(index);
+            self.pairs.remove(self.index_of(Pair { distance, ..pair }));
         }
         let index = self.index_of(pair);
         assert!(pair.distance + index as u64 + 1 > round, "Lemma 1: a pair arrives in time");
@@ -59,6 +57,8 @@ impl List {
     }
 
     fn index_of(&self, pair: Pair) -> usize {
-        self.pairs.partition_point(|&other| other < pair)
+        let (sent, waiting) = self.pairs.split_at(self.sent);
+        assert!(sent.last() < Some(&pair), "Lemma 3: pairs leave in ascending order");
+        sent.len() + waiting.partition_point(|&other| other < pair)
     }
 }

@@ -67,7 +67,9 @@ impl Table {
     }
 
     pub(super) fn slot(&mut self, source: Id) -> &mut Option<Paths> {
-        self.0.resize(self.0.len().max(source as usize), None);
+        if self.0.len() < source as usize {
+            self.0.resize(source as usize, None);
+        }
         &mut self.0[source as usize - 1]
     }
 

@@ -4,9 +4,8 @@
 //! the smallest id numbers them in order, and pipelines the numbers down its shortest-path tree.
 //! Each phase fits in 2n rounds. The graph must be weakly connected.
 
-use std::collections::HashMap;
-
 use bytemuck::{Pod, Zeroable};
+use rustc_hash::FxHashMap;
 
 use super::list::{List, Pair};
 use super::model::{Id, Inbox, Kind, Outbox, Port, Program, Round, Value, Vertex};
@@ -14,15 +13,15 @@ use super::model::{Id, Inbox, Kind, Outbox, Port, Program, Round, Value, Vertex}
 pub(super) struct IdBroadcast<'a> {
     vertex: &'a Vertex,
     list: List,
-    distances: HashMap<Id, u64>,
+    distances: FxHashMap<Id, u64>,
     /// The smallest id so far, its distance, and the link that leads towards it.
     leader: (Id, u64, Option<Port>),
 }
 
 impl<'a> IdBroadcast<'a> {
     pub(super) fn new(vertex: &'a Vertex) -> Self {
-        let id = vertex.id;
-        Self { vertex, list: List::of(id), distances: [(id, 0)].into(), leader: (id, 0, None) }
+        let (id, distances) = (vertex.id, FxHashMap::from_iter([(vertex.id, 0)]));
+        Self { vertex, list: List::of(id), distances, leader: (id, 0, None) }
     }
 
     /// n, once the vertex has stopped.

@@ -138,7 +138,12 @@ fn a_broken_assumption_is_named() {
         (0, "apart.txt --weighted --undirected", 1, "is undirected"),
         (3, "apart.txt --unknown-n", 1, "not weakly connected: nothing joins vertices 1 and 3"),
         (0, "apart.txt --weighted --unknown-n", 1, "not weakly connected"),
-        (0, "apart.txt --algorithm pebble", 1, "apart.txt: the pebble algorithm needs an undirected"),
+        (
+            0,
+            "apart.txt --algorithm pebble",
+            1,
+            "apart.txt: the pebble algorithm needs an undirected",
+        ),
         (0, "apart.txt --algorithm pebble --undirected", 1, "not connected"),
         (0, "light.txt --weighted", 1, "the weight 1e-23"),
         (0, "large.mtx --memory 1G", 1, "5000 vertices need"),
