@@ -6,7 +6,6 @@
 
 use bytemuck::{Pod, Zeroable};
 use bytesize::ByteSize;
-use rayon::slice::ParallelSliceMut;
 
 use super::{Adjacency, Blocks, Graph, Labels};
 use crate::comm::Comm;
@@ -114,7 +113,7 @@ impl<'a> Assembly<'a> {
         let (received, mut heads, weights) = match self.arcs {
             Keys::Plain(mut keys) => {
                 let received = keys.len();
-                keys.par_sort_unstable();
+                sort(&mut keys, &|&key| key, rayon::current_num_threads());
                 keys.dedup();
                 (received, keys, None)
             }
@@ -149,10 +148,20 @@ impl<'a> Assembly<'a> {
     }
 }
 
+/// Splits the items among the threads for the standard sort, which is faster than rayon's.
+fn sort<T: Send>(items: &mut [T], key: &(impl Fn(&T) -> u64 + Sync), threads: usize) {
+    if threads == 1 || items.len() < 1 << 14 {
+        return items.sort_unstable_by_key(key);
+    }
+    let half = threads / 2;
+    let (low, _, high) = items.select_nth_unstable_by_key(items.len() / threads * half, key);
+    rayon::join(|| sort(low, key, half), || sort(high, key, threads - half));
+}
+
 /// The distinct keys in order, and the least weight of each. A NaN counts as the least, so that
 /// a missing weight is still there to be refused when the weights come to be used.
 fn lightest_of_each(mut arcs: Vec<(u64, f64)>) -> (Vec<u64>, Vec<f64>) {
-    arcs.par_sort_unstable_by_key(|&(key, _)| key);
+    sort(&mut arcs, &|&(key, _)| key, rayon::current_num_threads());
     arcs.dedup_by(|(key, weight), (kept_key, kept_weight)| {
         if key == kept_key && (weight < kept_weight || weight.is_nan()) {
             *kept_weight = *weight;

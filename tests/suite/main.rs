@@ -4,3 +4,4 @@ mod congest;
 mod generate;
 mod hdf5_graphs;
 mod support;
+mod text_formats;

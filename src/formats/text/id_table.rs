@@ -3,18 +3,21 @@
 //! It is a hash table in which neighbouring ids have neighbouring slots. Dense ids then never collide,
 //! and a sorted file reads the table in order. It takes 16 to 24 bytes a vertex.
 
-const FREE: u32 = u32::MAX;
+/// In place of a ticket.
+pub(super) const FREE: u32 = u32::MAX;
 
 pub(super) struct IdTable {
     /// The id of each ticket.
     ids: Vec<i64>,
     /// Tickets. The length is a power of two, and at least half are free.
     slots: Vec<u32>,
+    /// All the ids, ORed. While that is below the table's length, each id is its own slot.
+    id_bits: u64,
 }
 
 impl IdTable {
     pub(super) fn new() -> Self {
-        Self { ids: Vec::new(), slots: vec![FREE; 1 << 10] }
+        Self { ids: Vec::new(), slots: vec![FREE; 1 << 10], id_bits: 0 }
     }
 
     pub(super) fn ids(&self) -> &[i64] {
@@ -34,30 +37,45 @@ impl IdTable {
         let ticket = self.ids.len() as u32;
         self.slots[slot] = ticket;
         self.ids.push(id);
+        self.id_bits |= id as u64;
         if self.ids.len() > self.slots.len() / 2 {
             self.grow();
         }
         ticket
     }
 
-    pub(super) fn contains(&self, id: i64) -> bool {
-        self.slots[self.slot(id)] != FREE
+    /// The ticket of each id, or `FREE`. Each pass is a loop whose cache misses can overlap.
+    pub(super) fn look_up(&self, ids: &[i64]) -> Vec<u32> {
+        if self.id_bits < self.slots.len() as u64 {
+            return ids.iter().map(|&id| *self.slots.get(id as usize).unwrap_or(&FREE)).collect();
+        }
+        let mut tickets: Vec<u32> = ids.iter().map(|&id| self.slots[self.home(id)]).collect();
+        let held = |&ticket: &u32| self.ids[(ticket as usize).min(self.ids.len() - 1)];
+        let holders: Vec<i64> = tickets.iter().map(held).collect();
+        for ((ticket, &id), holder) in tickets.iter_mut().zip(ids).zip(holders) {
+            if holder != id {
+                *ticket = self.slots[self.slot(id)];
+            }
+        }
+        tickets
+    }
+
+    fn home(&self, id: i64) -> usize {
+        let page = id as u64 >> self.slots.len().trailing_zeros();
+        (id as usize).wrapping_add(scatter(page)) & (self.slots.len() - 1)
     }
 
     /// The slot that holds `id`, or else the free one where it belongs.
-    #[inline]
     fn slot(&self, id: i64) -> usize {
-        let scatter = |value: u64| {
-            let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
-            (product >> 64) as usize ^ (product as u64).swap_bytes() as usize
-        };
-        let mask = self.slots.len() - 1;
-        let page = id as u64 >> self.slots.len().trailing_zeros();
-        let mut slot = (id as usize).wrapping_add(scatter(page)) & mask;
+        let mut slot = self.home(id);
         while self.slots[slot] != FREE && self.ids[self.slots[slot] as usize] != id {
-            slot = slot.wrapping_add(scatter(id as u64) << 1 | 1) & mask;
+            slot = self.after(slot, id);
         }
         slot
+    }
+
+    fn after(&self, slot: usize, id: i64) -> usize {
+        slot.wrapping_add(scatter(id as u64) << 1 | 1) & (self.slots.len() - 1)
     }
 
     #[cold]
@@ -65,9 +83,18 @@ impl IdTable {
         let length = self.slots.len() * 2;
         self.slots.clear();
         self.slots.resize(length, FREE);
-        for ticket in 0..self.ids.len() {
-            let slot = self.slot(self.ids[ticket]);
-            self.slots[slot] = ticket as u32;
+        for (&id, ticket) in self.ids.iter().zip(0..) {
+            let mut slot = self.home(id);
+            while self.slots[slot] != FREE {
+                slot = self.after(slot, id);
+            }
+            self.slots[slot] = ticket;
         }
     }
+}
+
+/// A hash that takes 0 to 0.
+fn scatter(value: u64) -> usize {
+    let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as usize ^ (product as u64).swap_bytes() as usize
 }

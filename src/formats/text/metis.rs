@@ -32,7 +32,8 @@ impl Shape {
 
 /// Whether the start of a file fits its first line as a METIS header, and cannot be a table.
 pub(super) fn is_plausible(start: &str, is_whole_file: bool) -> bool {
-    let mut lines = start.lines().filter(|line| !line.starts_with('%'));
+    let whole_lines = if is_whole_file { start } else { &start[..start.rfind('\n').unwrap_or(0)] };
+    let mut lines = whole_lines.lines().filter(|line| !line.starts_with('%'));
     let mut header = lines.find(|line| !line.trim().is_empty()).unwrap_or("").split_whitespace();
     let mut count = || header.next()?.parse::<usize>().ok();
     let (Some(vertices), Some(edges), Some(shape)) = (count(), count(), Shape::parse(header))
@@ -45,7 +46,10 @@ pub(super) fn is_plausible(start: &str, is_whole_file: bool) -> bool {
     let ends = neighbours.sum::<usize>() / (1 + usize::from(shape.edge_weights));
     let fits = match is_whole_file {
         true => rows.len() + 1 >= vertices && ends == edges.saturating_mul(2),
-        false => ends / 2 <= edges && rows.iter().any(|&width| width == 1 || width > 4),
+        false => {
+            ends / 2 <= edges
+                && rows.iter().filter(|width| !(2..=3).contains(*width)).count() > rows.len() / 20
+        }
     };
     let mut filled = rows.iter().filter(|&&width| width > 0);
     let ragged =

@@ -21,6 +21,8 @@ mod metis;
 mod numbering;
 mod pajek;
 mod store;
+#[cfg(test)]
+mod tests;
 mod weight;
 mod xml;
 

@@ -7,6 +7,7 @@
 use std::mem;
 
 use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
 
 use super::numbering::Vertices;
 use crate::comm::{Comm, ROOT};
@@ -54,16 +55,29 @@ impl Pile {
     }
 
     /// Removes up to `count` links, and gives their memory back.
-    fn take(&mut self, count: usize, kind: Kind) -> impl Iterator<Item = Link> + use<> {
+    fn take(&mut self, count: usize) -> Self {
         let start = self.ends.len().saturating_sub(count);
         let ends = self.ends.split_off(start);
-        let mut weights = self.weights.split_off(start.min(self.weights.len())).into_iter();
+        let weights = self.weights.split_off(start.min(self.weights.len()));
         self.ends.shrink_to_fit();
         self.weights.shrink_to_fit();
-        ends.into_iter().map(move |ends| {
-            let weight = weights.next().unwrap_or(f64::NAN);
-            Link { ends, weight, kind: kind as u64 }
-        })
+        Self { ends, weights }
+    }
+
+    fn links(&self) -> impl Iterator<Item = ([u32; 2], f64)> {
+        let weight = |link: usize| self.weights.get(link).copied().unwrap_or(f64::NAN);
+        self.ends.iter().enumerate().map(move |(link, &ends)| (ends, weight(link)))
+    }
+
+    /// Every rank's links on the root, and none elsewhere.
+    fn on_root(self, comm: &Comm) -> Self {
+        if comm.size() == 1 {
+            return self;
+        }
+        let mut all = Self::default();
+        let links = self.links().map(|(ends, weight)| (ROOT, Link { ends, weight, kind: 0 }));
+        comm.route(links, |_, link| all.push(link.ends, link.weight));
+        all
     }
 }
 
@@ -139,20 +153,25 @@ impl<'a> Store<'a> {
         let blocks = Blocks::from_lengths(lengths);
         let mut assembly = Assembly::new(world, blocks.clone(), orientation, weighted)?;
 
-        let mut arcs = Vec::new();
         for kind in [Kind::Arc, Kind::Edge] {
-            let both_ways = kind == Kind::Edge && orientation == Orientation::Directed;
             let pile = &mut self.piles[kind as usize];
             while comm.any(!pile.ends.is_empty()) {
-                let links = pile.take(HAND.div_ceil(comm.size()), kind);
-                comm.route(links.map(|link| (ROOT, link)), |_, Link { ends, weight, .. }| {
-                    let [tail, head] = ends.map(|ticket| u64::from(vertices.index(ticket)));
-                    arcs.push(Arc { tail, head, weight });
-                    if both_ways && tail != head {
-                        arcs.push(Arc { tail: head, head: tail, weight });
-                    }
-                });
-                assembly.add(arcs.drain(..));
+                let mut hand = pile.take(HAND.div_ceil(comm.size())).on_root(comm);
+                let tickets = hand.ends.as_flattened_mut().par_chunks_mut(1 << 13);
+                tickets
+                    .for_each(|ends| ends.iter_mut().for_each(|end| *end = vertices.index(*end)));
+                let arcs = || {
+                    hand.links().map(|([tail, head], weight)| Arc {
+                        tail: tail.into(),
+                        head: head.into(),
+                        weight,
+                    })
+                };
+                assembly.add(arcs());
+                if kind == Kind::Edge && orientation == Orientation::Directed {
+                    let proper = arcs().filter(|arc| arc.tail != arc.head);
+                    assembly.add(proper.map(|arc| Arc { tail: arc.head, head: arc.tail, ..arc }));
+                }
             }
         }
         drop(vertices.indices);

@@ -35,8 +35,12 @@ pub(super) struct Header {
 pub(super) fn find(rows: &[Fields], options: &ReadOptions) -> Option<Header> {
     let candidates = || 0..rows.len().min(MAX_TITLE_ROWS);
     let by_name = candidates().find(|&row| {
-        is_asked_for(&rows[row], options)
-            || named_ends(&rows[row]).is_some_and(|ends| !recurs(&rows[row..], ends))
+        let fields = &rows[row];
+        // Vertices too are called `node1`, so a row like those above it needs better evidence.
+        let follows_its_like = rows[..row].iter().any(|above| above.len() == fields.len());
+        let is_clear = |ends: &[usize; 2]| !follows_its_like || !fields[ends[0]].ends_with('1');
+        is_asked_for(fields, options)
+            || named_ends(fields).filter(is_clear).is_some_and(|ends| !recurs(&rows[row..], ends))
     });
     if let Some(row) = by_name {
         return Some(Header { row, is_guess: false });

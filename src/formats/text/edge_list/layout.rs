@@ -63,11 +63,15 @@ impl Layout {
         layout.header = names.iter().map(|name| name.to_string()).collect();
         layout.last_header_line = first_row.checked_sub(1).map_or(0, |row| sample.place(row).line);
 
-        // R's write.table numbers the rows, and gives that column no place in the header.
+        // R's write.table numbers the rows in quotes, and gives that column no place in the header.
         let is_numbered = |(row, number): (&Fields, u64)| {
             row.len() == names.len() + 1 && row[0].parse() == Ok(number)
         };
-        if !names.is_empty() && !rows.is_empty() && rows.iter().zip(1..).all(is_numbered) {
+        if !names.is_empty()
+            && !rows.is_empty()
+            && sample.quotes_first_field
+            && rows.iter().zip(1..).all(is_numbered)
+        {
             names.insert(0, "".into());
         }
         let labels = if names.is_empty() { &rows[0] } else { &names };

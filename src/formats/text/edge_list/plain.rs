@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::Layout;
 use super::fields::Separator;
 use crate::formats::Weights;
+use crate::formats::text::id_table::IdTable;
 use crate::formats::text::weight::is_length;
 
 const PIECE_BYTES: usize = 64 << 10;
@@ -16,6 +17,8 @@ const PIECE_BYTES: usize = 64 << 10;
 #[derive(Default)]
 pub(super) struct Rows {
     pub(super) ends: Vec<[i64; 2]>,
+    /// Two a row: those that the ids had before this block.
+    pub(super) tickets: Vec<u32>,
     /// Empty if there are none, or they are ignored.
     pub(super) weights: Vec<f64>,
     pub(super) saw_weights: bool,
@@ -23,7 +26,12 @@ pub(super) struct Rows {
 }
 
 /// The rows of a block of whole lines, in order, up to the first that is not plain.
-pub(super) fn parse(mut block: &str, layout: &Layout, weights: Weights) -> Vec<Rows> {
+pub(super) fn parse(
+    mut block: &str,
+    layout: &Layout,
+    weights: Weights,
+    table: &IdTable,
+) -> Vec<Rows> {
     let mut pieces = Vec::new();
     while !block.is_empty() {
         let beyond = block.as_bytes().get(PIECE_BYTES..).unwrap_or_default();
@@ -32,13 +40,13 @@ pub(super) fn parse(mut block: &str, layout: &Layout, weights: Weights) -> Vec<R
         block = &block[end..];
     }
     let mut parsed: Vec<Rows> =
-        pieces.par_iter().map(|text| parse_piece(text, layout, weights)).collect();
+        pieces.par_iter().map(|text| parse_piece(text, layout, weights, table)).collect();
     let stop = parsed.iter().zip(pieces).position(|(rows, text)| rows.bytes < text.len());
     parsed.truncate(stop.map_or(parsed.len(), |piece| piece + 1));
     parsed
 }
 
-fn parse_piece(text: &str, layout: &Layout, weights: Weights) -> Rows {
+fn parse_piece(text: &str, layout: &Layout, weights: Weights, table: &IdTable) -> Rows {
     let mut rows = Rows { ends: Vec::with_capacity(text.len() / 8), ..Rows::default() };
     let mut cursor = Cursor { text, at: 0 };
     while rows.bytes < text.len() {
@@ -49,6 +57,7 @@ fn parse_piece(text: &str, layout: &Layout, weights: Weights) -> Rows {
         }
         rows.bytes = cursor.at.min(text.len());
     }
+    rows.tickets = table.look_up(rows.ends.as_flattened());
     rows
 }
 

@@ -7,6 +7,7 @@ use super::{Layout, is_comment, kind, plain};
 use crate::error::Result;
 use crate::formats::Weights;
 use crate::formats::text::collector::Collector;
+use crate::formats::text::id_table::FREE;
 use crate::formats::text::lines::{Lines, Place, quoted};
 use crate::formats::text::numbering::{Numbering, Vertices};
 use crate::formats::text::store::Kind;
@@ -59,14 +60,17 @@ impl<'p> Reader<'_, '_, '_, 'p> {
         };
         let block = lines.block()?;
         let mut bytes = 0;
-        for rows in plain::parse(block, layout, weights) {
-            let is_listed = |ends: &[i64; 2]| ends.iter().all(|&id| table.contains(id));
-            if self.listed.is_some() && !rows.ends.iter().all(is_listed) {
+        for mut rows in plain::parse(block, layout, weights, table) {
+            if self.listed.is_some() && rows.tickets.contains(&FREE) {
                 break;
             }
-            for (row, [tail, head]) in rows.ends.iter().enumerate() {
+            let tickets = rows.tickets.iter_mut().zip(rows.ends.as_flattened());
+            for (ticket, &id) in tickets.filter(|(ticket, _)| **ticket == FREE) {
+                *ticket = table.ticket(id);
+            }
+            for (row, &ends) in rows.tickets.as_chunks().0.iter().enumerate() {
                 let weight = rows.weights.get(row).copied().unwrap_or(f64::NAN);
-                self.collector.push(Kind::Arc, [table.ticket(*tail), table.ticket(*head)], weight);
+                self.collector.push(Kind::Arc, ends, weight);
             }
             self.collector.saw_weights |= rows.saw_weights;
             self.count += rows.ends.len() as u64;

@@ -17,6 +17,8 @@ pub(super) struct Sample<'a> {
     /// The comment just above the rows, which is where NumPy and SNAP name the columns.
     pub(super) last_comment: Option<Fields<'a>>,
     pub(super) marked_names: bool,
+    /// Whether the last row starts with a quote.
+    pub(super) quotes_first_field: bool,
     places: Vec<Place<'a>>,
 }
 
@@ -51,7 +53,9 @@ impl<'a> Sample<'a> {
             .last()
             .and_then(|(line, _)| separator.split(line.trim_start_matches(['#', '%', ' '])));
         places.push(places.last().map_or(start, |&last| last));
-        Self { separator, rows, last_comment, marked_names, places }
+        let quotes_first_field =
+            first_rows(marked_names).last().is_some_and(|(line, _)| line.starts_with('"'));
+        Self { separator, rows, last_comment, marked_names, quotes_first_field, places }
     }
 
     pub(super) fn place(&self, row: usize) -> Place<'a> {

@@ -1,0 +1,155 @@
+//! Edge lists and CSV.
+
+use super::{path_lines, read, refuse};
+
+#[test]
+fn separators_and_decimal_commas() {
+    for text in [
+        "1 2 0.5\n2 3 2\n",
+        "  1 \t 2   0.5\n\n2\t3 2 # remark\n",
+        "1\t2\t0.5\n2\t3\t2\n",
+        "1,2,0.5\n2,3,2\n,,\n",
+        "1, 2, 0.5\n2, 3, 2\n",
+        "1,2,0.5,\n2,3,2,\n",
+        ",1,2,0.5\n,2,3,2\n",
+        "\"1\",\"2\",\"0.5\"\n\"2\",\"3\",\"2\"\n",
+        "1;2;0,5\n2;3;2\n",
+        "sep=;\n1;2;0,5\n2;3;2,0\n",
+        "1\t2\t0,5\n2\t3\t2\n",
+        "1 2 0,5\n2 3 2,0\n",
+        "1|2|5e-1\n2|3|2\n",
+        "1 2 {'weight': 0.5, 'colour': 'red'}\n2 3 {'x': 1, 'weight': np.float64(2.0)}\n",
+        "1,2,{'weight': 0.5, 'colour': 'red'}\n2,3,{'weight': 2}\n",
+    ] {
+        read("g.txt --weighted", text).has("1>2:0.5 2>3:2").among("1 2 3").calmly();
+    }
+    refuse("g.tsv --weighted", "1\t2\t1,250\n", "line 1: the weight \"1,250\"");
+    refuse("g.csv", "source,target,weight\n1,2,0,5\n", "line 2: 4 fields where 3");
+}
+
+#[test]
+fn names_keep_every_character() {
+    let text = "\"Lee, Ann\",=1+1\n=1+1,\"say \"\"hi\"\"\"\nO'Neil,\x1b[31mred\n";
+    read("g.csv", text).among("'Lee, Ann' '=1+1' 'say \"hi\"' 'O'Neil' '\x1b[31mred'").calmly();
+    read("g.tsv", "New York\tSan José\nParis, TX\tNew York\n")
+        .has("New York>San José Paris, TX>New York");
+    read("g.txt", "\"New York\" Boston\n").has("New York>Boston");
+    read("g.txt", "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n").has("(0, 0)>(0, 1) (0, 1)>(1, 1)");
+    read("g.csv", "# tags\n#rust,#mpi\n#mpi,c\n").has("#rust>#mpi #mpi>c");
+    read("g.csv", "a,b\n#rust,b\n").has("a>b").logs("line 2: skipped as a comment");
+    read("g.csv", "source,target,note\na,b,\"two\nlines\"\nb,c,\n").has("a>b b>c").calmly();
+    refuse("g.csv", "a,b\n\"b,c\nc,d\n", "line 2: a quote opens here");
+    refuse("g.txt", "a b {}\nNew York b {}\n", "line 2: 4 fields");
+}
+
+#[test]
+fn headers_name_the_columns() {
+    for text in [
+        "Source,Target,Type,Id,Weight\na,b,Undirected,0,2\nb,c,Undirected,1,3\n",
+        "WEIGHT;id;type;TARGET;source\n2;0;undirected;b;a\n3;1;undirected;c;b\n",
+        "Our survey, 2024\n\nSource,Target,Type,Weight\na,b,Undirected,2\nb,c,Undirected,3\n",
+        "Survey,,,\n,,,\nSource,Target,Type,Weight\na,b,Undirected,2\nb,c,Undirected,3\n",
+    ] {
+        read("g.csv", text).has("a-b:2 b-c:3");
+    }
+    for text in [
+        ",source,target,weight\n0,5,6,2\n1,6,7,3\n",
+        ",a,b,minutes\n0,5,6,2\n1,6,7,3\n",
+        "\"from\" \"to\" \"weight\"\n\"1\" 5 6 2\n\"2\" 6 7 3\n",
+        "to_id,from_id,cost\n6,5,2\nto_id,from_id,cost\n7,6,3\n",
+        "# ToNodeId FromNodeId Length\n6 5 2\n7 6 3\n",
+        "author,cited,times\n5,6,2\n6,7,3\n",
+        "Citations\n5 6 2\n6 7 3\n",
+    ] {
+        read("g.csv", text).has("5>6:2 6>7:3");
+    }
+    let mixed = "Source,Target,Type\n1,2,Directed\n2,3,Undirected\n";
+    read("g.csv", mixed).has("1>2 2>3 3>2").logs("mixes 1 arcs and 1 edges");
+    read("g.csv", "source,target,type\n1,2,friend\n").has("1>2");
+    refuse("g.csv", "Source,Target,Type\n1,2,Directed\n2,3,Both\n", "line 3: expected Directed");
+    refuse("g.csv --weighted", "from,to,km,minutes\n1,2,3,4\n", "--weight-column");
+}
+
+#[test]
+fn flags_name_the_columns() {
+    let text = "when,callee,caller,km,minutes\n9,b,a,1,2\n";
+    read("g.csv --source-column Caller --target-column callee --weight-column minutes", text)
+        .has("a>b:2");
+    read("g.txt --source-column 3 --target-column 2 --weight-column 1", "9 b a\n").has("a>b:9");
+    read("g.csv --source-column x --target-column y", "y,x\nb,a\n").has("a>b").calmly();
+    read("g.txt --weight-column km", "1 2 {'weight': 3, 'km': 4}\n").has("1>2:4");
+    refuse("g.csv --weight-column hours", "source,target,km\n1,2,3\n", "no column \"hours\"");
+    refuse("g.csv --source-column 1 --target-column 5", "1,2\n", "line 1: expected two vertices");
+}
+
+#[test]
+fn a_first_line_of_names_stays_an_edge() {
+    read("g.csv", "ann,bob\nbob,cy\n").has("ann>bob bob>cy").logs("line 1: read as an edge");
+    read("g.txt", "ann bob 1\ncy di 2\n").has("ann>bob:1 cy>di:2");
+    read("g.txt", "node1 node2\nnode3 node4\n").has("node1>node2 node3>node4");
+    read("g.txt", "source target\nsource a\na target\n").has("source>target source>a a>target");
+    read("g.txt", "s t\n1 2\n2 t\n").has("s>t 1>2 2>t");
+    read("g.txt", "a b\nc d\nnode1 node2\ne f\n").has("a>b c>d node1>node2 e>f");
+    read("g.csv", "node1,node2\nann,bob\n").has("ann>bob");
+}
+
+#[test]
+fn ids_are_sorted_and_names_keep_their_order() {
+    let extremes = "9223372036854775807 -9223372036854775808\n1099511627776 5\n";
+    read("g.txt", extremes).among("-9223372036854775808 5 1099511627776 9223372036854775807");
+    read("g.txt", "2 9223372036854775808\n").among("'2' '9223372036854775808'");
+    read("g.csv", "3,2.0\n2,1e+05\n").has("2>100000 3>2").among("2 3 100000");
+    read("g.csv", "1.1,1.0\n1.10,1.1\n").among("'1.1' '1.0' '1.10'");
+    read("g.csv", "007,8\n7,8\n").among("'007' '8' '7'").logs("007 and 7 are two");
+    read("g.csv", "1.23457E+11,5\n").logs("may have rounded");
+
+    let late = read("g.txt", format!("9 8\n{}5 x\n", path_lines(200_000)));
+    assert_eq!(late.vertices[..4], ["'9'", "'8'", "'0'", "'1'"]);
+    assert_eq!(late.links.len(), 200_002);
+    late.logs("line 200002: \"x\" is not a plain id");
+}
+
+#[test]
+fn a_long_list_is_no_metis_file_wherever_its_first_piece_ends() {
+    for shift in 0..6 {
+        let text = format!("900000 900000\n{}{}", " ".repeat(shift), "10 20\n".repeat(200_000));
+        read("g.txt", text).has("10>20");
+    }
+}
+
+#[test]
+fn direction_follows_the_file_unless_a_flag_says_otherwise() {
+    let declared = "# Undirected graph: x.txt\n1 2\n";
+    read("g.txt", declared).has("1-2");
+    read("g.txt --directed", declared).has("1>2 2>1").logs("both ways");
+    read("g.txt --directed", "# emails (undirected edges)\n1 2\n").has("1>2");
+    read("g.txt --undirected", "1 2 5\n2 1 3\n2 2 1\n").has("1-2:3").logs("1 self loops, merged 1");
+}
+
+#[test]
+fn weights_that_are_no_lengths_are_refused_by_line() {
+    for weight in ["0", "-1", "nan", "inf", "1e999", "heavy", "{}", ""] {
+        refuse("g.txt --weighted", format!("# note\n0 1 1\n1 2 {weight}\n2 3 1\n"), "line 3:");
+    }
+    let far_down = path_lines(200_000).replace('\n', " 1\n") + "1 5 -2\n";
+    refuse("g.txt --weighted", far_down, "line 200001: the weight \"-2\"");
+    refuse("g.txt --weighted", "0 1\n", "line 1: the weight is missing");
+    read("g.csv", "source,target,weight\n1,2,\n2,3,-4\n3,4,\n").has("1>2:NaN 2>3:-4 3>4:NaN");
+}
+
+#[test]
+fn adjacency_lists_and_matrices_do_not_pass_as_edge_lists() {
+    refuse("g.txt", "0 1 2 3\n1 2\n2 3\n", "line 2: 2 fields where 4");
+    refuse("g.txt", "0 1\n1 2\n2\n", "line 3: expected two vertices");
+    refuse("g.txt", "0: 1 2\n1: 2 0\n", "adjacency list");
+    refuse("g.txt", "0 1 2 3\n1 0 2 3\n2 0 1 3\n3 0 1 2\n", "adjacency list");
+    refuse("g.txt", "0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix");
+    refuse("g.csv", ",a,b,c\na,0,1,0\nb,1,0,2\nc,0,2,0\n", "adjacency matrix");
+    refuse("g.csv", "a,b,c\n0,1,0\n1,0,2\n0,2,0\n", "adjacency matrix");
+    refuse("g.csv", format!("{}0\n", "0,".repeat(299)).repeat(300), "adjacency matrix");
+    read("g.txt", "0 1 2\n1 2\n").logs("warning: g.txt, line 2: only some lines");
+    read("g.txt", "1 2 1 1700000000\n").has("1>2:1").logs("after the first 3 are ignored");
+    read("g.txt", "4 2\n1 2\n2 3\n").logs("if it counts the vertices and edges");
+    read("g.txt", "0 1 1\n1 2 1\n0 2 5\n").has("0>1:1 0>2:5 1>2:1").calmly();
+    read("g.txt", "0 1\n1 0\n").has("0>1 1>0").calmly();
+}
