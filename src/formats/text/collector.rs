@@ -17,6 +17,7 @@ pub(super) struct Collector<'a, 'w> {
     /// The file says that it is undirected, whatever kind its links were given.
     pub(super) undirected: bool,
     pub(super) saw_weights: bool,
+    warned: Vec<&'static str>,
 }
 
 impl<'a, 'w> Collector<'a, 'w> {
@@ -25,7 +26,7 @@ impl<'a, 'w> Collector<'a, 'w> {
         options: &'a ReadOptions,
         store: &'a mut Store<'w>,
     ) -> Self {
-        Self { options, world, store, undirected: false, saw_weights: false }
+        Self { options, world, store, undirected: false, saw_weights: false, warned: Vec::new() }
     }
 
     /// Reads a header's vertex count, and refuses it before anything of that size is allocated.
@@ -59,13 +60,24 @@ impl<'a, 'w> Collector<'a, 'w> {
         self.store.push(kind, ends, weight);
     }
 
+    pub(super) fn warn_once(&mut self, place: Place, doubt: &'static str) {
+        if !self.warned.contains(&doubt) {
+            self.warned.push(doubt);
+            place.warn(doubt);
+        }
+    }
+
     /// The weight to keep, or NaN for none.
     pub(super) fn weight(&mut self, text: Option<&str>, place: Place) -> Result<f64> {
         let text = text.map(str::trim).filter(|text| !text.is_empty());
         self.saw_weights |= text.is_some();
         match (self.options.weights(), text) {
             (Weights::Ignore, _) => Ok(f64::NAN),
-            (Weights::Keep, _) => Ok(text.and_then(number).unwrap_or(f64::NAN)),
+            (Weights::Keep, None) => Ok(f64::NAN),
+(Weights::Keep, Some(text)) => Ok(number(text).unwrap_or_else(|| {
+ self.warn_once(place, "this weight is not a number, so it is kept as missing");
+ f64::NAN
+})),
             (Weights::Require, None) => {
                 Err(place.error("the weight is missing; add it, name it with --weight-column, or leave out --weighted"))
             }

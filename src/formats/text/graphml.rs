@@ -116,7 +116,8 @@ impl Visitor for Document<'_, '_, '_> {
                 }
             }
             (Some(Element::Data(key)), Some(Element::Edge(edge))) => {
-                if self.weight.as_ref().is_some_and(|(name, _)| *name == self.keys[key].name) {
+                let name = &self.keys[key].name;
+                if self.weight.as_ref().is_some_and(|(weight, _)| weight == name) {
                     edge.weight = Some(text.into());
                 }
             }

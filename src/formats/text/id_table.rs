@@ -49,13 +49,16 @@ impl IdTable {
         if self.id_bits < self.slots.len() as u64 {
             return ids.iter().map(|&id| *self.slots.get(id as usize).unwrap_or(&FREE)).collect();
         }
-        let mut tickets: Vec<u32> = ids.iter().map(|&id| self.slots[self.home(id)]).collect();
-        let held = |&ticket: &u32| self.ids[(ticket as usize).min(self.ids.len() - 1)];
-        let holders: Vec<i64> = tickets.iter().map(held).collect();
-        for ((ticket, &id), holder) in tickets.iter_mut().zip(ids).zip(holders) {
-            if holder != id {
-                *ticket = self.slots[self.slot(id)];
-            }
+        let mut tickets = vec![FREE; ids.len()];
+        let mut probes: Vec<_> = ids.iter().map(|&id| self.home(id)).enumerate().collect();
+        let held = |ticket: u32| self.ids[(ticket as usize).min(self.ids.len() - 1)];
+        while !probes.is_empty() {
+            probes.iter().for_each(|&(at, slot)| tickets[at] = self.slots[slot]);
+            let holders: Vec<i64> = probes.iter().map(|&(at, _)| held(tickets[at])).collect();
+            let probed = probes.into_iter().zip(holders);
+            let missed =
+                probed.filter(|&((at, _), holder)| holder != ids[at] && tickets[at] != FREE);
+            probes = missed.map(|((at, slot), _)| (at, self.after(slot, ids[at]))).collect();
         }
         tickets
     }

@@ -33,17 +33,16 @@ impl Vertices {
     }
 
     /// Sorts the tickets by their ids. Tickets with the same id become one vertex.
-    fn from_ids(mut ids: Vec<i64>) -> Self {
-        let mut order: Vec<u32> = (0..ids.len() as u32).collect();
-        order.par_sort_unstable_by_key(|&ticket| ids[ticket as usize]);
-        let mut indices = vec![0; ids.len()];
-        let same = |&a: &u32, &b: &u32| ids[a as usize] == ids[b as usize];
-        for (tickets, index) in order.chunk_by(same).zip(0..) {
-            tickets.iter().for_each(|&ticket| indices[ticket as usize] = index);
+    fn from_ids(ids: Vec<i64>) -> Self {
+        let mut order: Vec<(i64, u32)> = ids.into_iter().zip(0..).collect();
+        order.par_sort_unstable_by_key(|&(id, _)| id);
+        let mut indices = vec![0; order.len()];
+        for (tickets, index) in order.chunk_by(|a, b| a.0 == b.0).zip(0..) {
+            tickets.iter().for_each(|&(_, ticket)| indices[ticket as usize] = index);
         }
-        drop(order);
-        ids.par_sort_unstable();
+        let mut ids: Vec<i64> = order.into_iter().map(|(id, _)| id).collect();
         ids.dedup();
+        ids.shrink_to_fit();
         let count = ids.len();
         let labels = match ids[..] {
             [] => Labels::Counted { first: 0 },

@@ -23,6 +23,9 @@ fn separators_and_decimal_commas() {
     ] {
         read("g.txt --weighted", text).has("1>2:0.5 2>3:2").among("1 2 3").calmly();
     }
+    read("g.csv", "1,2\n,\n,\n,\n2,3\n,\n,\n,\n").has("1>2 2>3");
+    read("g.csv", "a,b\nb,c\nc,x;y\nc,d\n").has("a>b b>c c>x;y c>d");
+    read("g.csv", "1;2;3\n2;3;1.234,5\n").has("1>2:3 2>3:NaN").logs("line 2: this weight is not");
     refuse("g.tsv --weighted", "1\t2\t1,250\n", "line 1: the weight \"1,250\"");
     refuse("g.csv", "source,target,weight\n1,2,0,5\n", "line 2: 4 fields where 3");
 }

@@ -33,9 +33,13 @@ impl Separator {
             !excluded && split(separator).filter(is_row).count() * 2 >= rows.len()
         });
         let numeric = |fields: &Fields| fields.len() >= 2 && fields[..2].iter().all(|f| is_id(f));
-        let fewest_names =
-            |&separator: &Self| rows.len() - split(separator).filter(numeric).count();
-        viable.min_by_key(fewest_names).unwrap_or(Self::Blanks)
+        // Blanks split names as readily as rows, so they win only by finding more ids.
+        let faults = |&separator: &Self| {
+            let failing =
+                |test: fn(&Fields) -> bool| rows.len() - split(separator).filter(test).count();
+            (failing(numeric), separator == Self::Blanks, failing(|fields| fields.len() >= 2))
+        };
+        viable.min_by_key(faults).unwrap_or(Self::Blanks)
     }
 
     /// The trimmed and unquoted fields, less any empty ones at the end. `None` if a quote is open.

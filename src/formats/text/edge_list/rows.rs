@@ -23,8 +23,8 @@ pub(in crate::formats::text) fn read_rows(
     collector: &mut Collector,
 ) -> Result<(Vertices, u64)> {
     let listed = layout.vertex_file.as_ref().map(|_| numbering.len());
-    let (first_name, warned) = (lines.place(), Vec::new());
-    let mut reader = Reader { layout, collector, numbering, listed, first_name, warned, count: 0 };
+    let first_name = lines.place();
+    let mut reader = Reader { layout, collector, numbering, listed, first_name, count: 0 };
     while lines.next_place().line <= layout.last_header_line && lines.next()?.is_some() {}
     loop {
         // Lines that stop the fast path often come together. The count bounds its wasted work.
@@ -43,7 +43,6 @@ struct Reader<'a, 'c, 'w, 'p> {
     /// The number of vertices, if another file has listed them.
     listed: Option<usize>,
     first_name: Place<'p>,
-    warned: Vec<&'static str>,
     count: u64,
 }
 
@@ -90,7 +89,7 @@ impl<'p> Reader<'_, '_, '_, 'p> {
             let is_row = |fields: Fields| Some(fields.len()) == self.layout.width;
             let has_names = matches!(self.numbering, Numbering::Names(_));
             if has_names && !is_comment(line, true) && separator.split(line).is_some_and(is_row) {
-                self.warn_once(
+                self.collector.warn_once(
                     place,
                     "skipped as a comment; if it is an edge, quote its first name",
                 );
@@ -108,7 +107,8 @@ impl<'p> Reader<'_, '_, '_, 'p> {
             if let Some(fields) = line.contains('"').then(|| separator.split(&row)).flatten() {
                 let mut ends = self.layout.ends.iter().filter_map(|&column| fields.get(column));
                 if ends.any(|name| name.contains('\n')) {
-                    self.warn_once(place, "a quoted name spans several lines; is a quote missing?");
+                    self.collector
+                        .warn_once(place, "a quoted name spans several lines; is a quote missing?");
                 }
                 return self.row(&fields, place).map(|()| true);
             }
@@ -160,7 +160,7 @@ impl<'p> Reader<'_, '_, '_, 'p> {
             (2, 3) | (3, 2) if !has_header && fields.get(2).is_none_or(|last| is_number(last)) => {
                 let doubt = "only some lines have a third field, which is read as a weight; \
                              adjacency lists are not supported";
-                self.warn_once(place, doubt);
+                self.collector.warn_once(place, doubt);
                 return Ok(());
             }
             _ if has_header && spaced => "a name has a space in it",
@@ -205,16 +205,9 @@ impl<'p> Reader<'_, '_, '_, 'p> {
             return Some(field.into());
         }
         if may_be_thousands && options.weights() != Weights::Ignore {
-            self.warn_once(place, "commas in weights are read as decimal marks");
+            self.collector.warn_once(place, "commas in weights are read as decimal marks");
         }
         let pointed = format!("{whole}.{fraction}");
         Some(if is_id(&pointed) { pointed.into() } else { field.into() })
-    }
-
-    fn warn_once(&mut self, place: Place, doubt: &'static str) {
-        if !self.warned.contains(&doubt) {
-            self.warned.push(doubt);
-            place.warn(doubt);
-        }
     }
 }

@@ -24,7 +24,9 @@ pub(super) struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     pub(super) fn new(block: &'a str, start: Place<'a>) -> Self {
-        let filled = || block.lines().zip(start.line..).filter(|(line, _)| !line.trim().is_empty());
+        let is_filled =
+            |line: &str| line.contains(|c: char| !c.is_whitespace() && !",;".contains(c));
+        let filled = || block.lines().zip(start.line..).filter(|(line, _)| is_filled(line));
         let first_rows = |marked_names| {
             filled().filter(move |(line, _)| !is_comment(line, marked_names)).take(SAMPLE_ROWS)
         };
