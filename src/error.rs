@@ -22,8 +22,10 @@ pub struct Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A file or graph cannot be read, or does not suit the request.
+    /// A file or a list cannot be read as what it should be.
     Input,
+    /// The graph does not suit the request.
+    Graph,
     /// A file cannot be written.
     Output,
     /// The options contradict each other.
@@ -44,6 +46,7 @@ pub(crate) struct SentError(#[serde(with = "SentKind")] ErrorKind, String);
 #[serde(remote = "ErrorKind")]
 enum SentKind {
     Input,
+    Graph,
     Output,
     Usage,
     Resources,
@@ -83,6 +86,11 @@ impl Error {
     pub(crate) fn input_at(path: &Path, place: impl Display, problem: impl Display) -> Self {
         let path = path.display();
         Self::new(ErrorKind::Input, format!("{path}, {place}: {problem}"))
+    }
+
+    /// Names the file that a fault in the graph itself came from.
+    pub(crate) fn about(self, graph_file: &Path) -> Self {
+        if self.kind == ErrorKind::Graph { Self::input(graph_file, self) } else { self }
     }
 
     pub(crate) fn output(path: &Path, problem: impl Display) -> Self {

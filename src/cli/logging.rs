@@ -1,9 +1,11 @@
 //! The log: timed lines on the root's stderr.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::time::Instant;
 
 use log::{Level, LevelFilter};
+
+use super::progress::BAR;
 
 pub(super) fn start(is_root: bool, quiet: bool, verbosity: u8) {
     if !is_root {
@@ -23,5 +25,19 @@ pub(super) fn start(is_root: bool, quiet: bool, verbosity: u8) {
         let heading = if record.level() <= Level::Warn { "warning: " } else { "" };
         writeln!(line, "[{seconds:7.2}s] {heading}{}", record.args())
     });
-    logger.init();
+    logger.target(env_logger::Target::Pipe(Box::new(AboveTheBar))).init();
+}
+
+/// Stderr, with the progress bar taken down for each line.
+struct AboveTheBar;
+
+impl Write for AboveTheBar {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        let write = || io::stderr().write_all(line);
+        BAR.get().map_or_else(write, |bar| bar.suspend(write)).map(|()| line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

@@ -1,25 +1,43 @@
 //! The `mrbc` program: one module a command. Nothing outside this folder depends on it.
 
+mod apsp;
+mod bc;
 mod congest;
 mod convert;
 mod generate;
+mod info;
 mod input;
 mod logging;
+mod manual;
+mod progress;
+mod running;
 mod stats;
 mod table;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
+use signal_hook::consts::{SIGUSR1, SIGXFSZ};
 
 use crate::comm::launched_rank;
 use crate::error::{Error, ErrorKind, Result};
 use crate::world::{Resources, World};
 
+const EXAMPLES: &str = "\
+Examples:
+  mrbc bc edges.csv --undirected -o scores.csv
+  mrbc convert web.txt.gz web.h5
+  mpirun -n 4 mrbc bc web.h5 -o scores.h5
+
+Every command runs the same alone, under mpirun and under srun.
+Exit status: 0 done, 1 failed, 2 wrong usage, 75 stopped at a checkpoint.";
+
 /// Exact betweenness centrality and all-pairs shortest paths, from a laptop to an MPI cluster
 #[derive(Parser)]
-#[command(name = "mrbc", version, max_term_width = 100)]
+#[command(name = "mrbc", version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -29,9 +47,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Bc(bc::BcArgs),
+    Apsp(apsp::ApspArgs),
     Congest(congest::CongestArgs),
     Convert(convert::ConvertArgs),
+    Info(info::InfoArgs),
     Generate(generate::GenerateArgs),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 #[derive(Args)]
@@ -54,6 +77,7 @@ struct CommonArgs {
 
 /// Runs the `mrbc` program with this process's arguments.
 pub fn command_line() -> ExitCode {
+    let stop = catch_signals();
     let parsed = Cli::try_parse();
     let common = parsed.as_ref().ok().map(|cli| &cli.common);
     let resources = Resources {
@@ -68,7 +92,8 @@ pub fn command_line() -> ExitCode {
     let status = match parsed {
         Ok(cli) => {
             logging::start(world.comm.is_root(), cli.common.quiet, cli.common.verbose);
-            run(&world, cli.command).map_or_else(|error| fail(&error, world.comm.is_root()), |()| 0)
+            run(&world, cli.command, stop)
+                .map_or_else(|error| fail(&error, world.comm.is_root()), |()| 0)
         }
         Err(usage) => {
             if world.comm.is_root() {
@@ -81,12 +106,27 @@ pub fn command_line() -> ExitCode {
     ExitCode::from(world.comm.max(status.into()) as u8)
 }
 
-fn run(world: &World, command: Command) -> Result<()> {
+fn run(world: &World, command: Command, stop: Arc<AtomicBool>) -> Result<()> {
     match command {
+        Command::Bc(args) => bc::run(world, &args, stop),
+        Command::Apsp(args) => apsp::run(world, &args),
+        Command::Info(args) => info::run(world, &args),
+        Command::Completions(args) => manual::completions(world, &args),
+        Command::Man(args) => manual::man(world, &args),
         Command::Congest(args) => congest::run(world, &args),
         Command::Convert(args) => convert::run(world, &args),
         Command::Generate(args) => generate::run(world, &args),
     }
+}
+
+/// Returns the flag that SIGUSR1 sets. Either signal would otherwise kill the run where it stands;
+/// with SIGXFSZ caught, a file-size limit is a failed write like any other.
+fn catch_signals() -> Arc<AtomicBool> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for (signal, flag) in [(SIGUSR1, stop.clone()), (SIGXFSZ, Arc::default())] {
+        signal_hook::flag::register(signal, flag).expect("both signals can be caught");
+    }
+    stop
 }
 
 /// The exit status for `error`, which is printed if this rank `speaks`.

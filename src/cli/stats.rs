@@ -9,6 +9,7 @@ use serde_json::{Map, Value};
 use crate::error::Result;
 use crate::formats::staged;
 use crate::graph::Graph;
+use crate::run::Report;
 use crate::world::{World, peak_resident_bytes};
 
 #[derive(Default, Serialize)]
@@ -53,6 +54,43 @@ impl Stats {
             threads: world.threads(),
             ..Self::default()
         }
+    }
+
+    pub(super) fn of_run(world: &World, graph: &Graph, report: &Report, read_seconds: f64) -> Self {
+        let (comm, Report { plan, counters, traffic, .. }) = (&world.comm, report);
+        let mut stats = Self {
+            sources: report.sources as u64,
+            replicas: plan.replicas,
+            schedule: plan.schedule.name(),
+            simd: plan.kernel.name(),
+            batches: comm.sum(counters.batches),
+            forward_rounds: comm.sum(counters.forward_rounds),
+            backward_rounds: comm.sum(counters.backward_rounds),
+            messages: comm.sum(counters.messages),
+            bytes_sent: comm.sum(traffic.bytes),
+            seconds: Seconds {
+                read: read_seconds,
+                prepare: report.prepare_seconds,
+                compute: report.compute_seconds,
+                exchange: traffic.seconds,
+                write: report.write_seconds,
+            },
+            ..Self::new(world, graph)
+        };
+        stats.add("batch", plan.width);
+        stats.add("searches", plan.searches);
+        stats.add("entries_sent", comm.sum(counters.entries_sent));
+        stats.add("exchanges", comm.max(traffic.exchanges));
+        stats.add("checkpoint_seconds", comm.max_length(report.checkpoint_seconds));
+        stats.add("predicted_peak_bytes", plan.predicted_peak_bytes);
+        stats.add("rank_bytes_sent", comm.gather(traffic.bytes));
+        stats.add("rank_parcels", comm.gather(traffic.parcels));
+        stats.add(
+            "rank_peers",
+            comm.gather(traffic.peers.iter().filter(|&&peer| peer).count() as u64),
+        );
+        stats.add("rank_arc_visits", comm.gather(counters.arc_visits));
+        stats
     }
 
     pub(super) fn add(&mut self, key: &str, value: impl Into<Value>) {

@@ -10,8 +10,8 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    /// Readable bytes kept beyond the end, so that vector code may load a whole register there.
-    const SLACK_BYTES: usize = 64;
+    /// Readable bytes kept beyond the end, so that vector code may load a whole row there.
+    const SLACK_BYTES: usize = 512;
 
     pub(crate) fn len(&self) -> usize {
         self.length
@@ -93,4 +93,12 @@ impl Mailbox {
             flags: 0,
         }
     }
+}
+
+/// Takes a value that [`Buffer::push`] wrote from the front of `bytes`.
+#[inline(always)]
+pub(crate) fn take<T: Pod>(bytes: &mut &[u8]) -> T {
+    let value;
+    (value, *bytes) = bytes.split_at(size_of::<T>());
+    bytemuck::pod_read_unaligned(value)
 }

@@ -4,6 +4,7 @@
 //! every rank gets `Ok` or the same `Err`. A step that can fail on one rank alone goes through
 //! [`Comm::agree`] before its `?`. A panic aborts the job.
 
+mod bell;
 mod collectives;
 mod exchange;
 mod launcher;
@@ -15,8 +16,9 @@ use std::cell::Cell;
 use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::Communicator;
 
+pub(crate) use bell::Bell;
 pub(crate) use launcher::{Session, launched_rank};
-pub(crate) use mailbox::{Buffer, Mailbox};
+pub(crate) use mailbox::{Buffer, Mailbox, take};
 
 /// The rank that reads text, writes results and speaks to the user.
 pub(crate) const ROOT: usize = 0;

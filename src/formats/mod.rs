@@ -1,5 +1,6 @@
 //! Files in and out: one module a format.
 
+pub(crate) mod checkpoint;
 pub(crate) mod hdf5;
 mod read;
 pub(crate) mod results;

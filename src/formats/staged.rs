@@ -3,6 +3,7 @@
 //! A file is written beside its destination under a hidden name, synced, and renamed. A failure
 //! or a kill at any moment leaves what was there before.
 
+use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
@@ -12,6 +13,8 @@ use tempfile::NamedTempFile;
 
 use crate::comm::Comm;
 use crate::error::{Error, Result};
+
+const DRAFT_SUFFIX: &str = ".partial";
 
 /// A file being written. Dropping it removes it.
 pub(crate) struct StagedFile {
@@ -36,8 +39,8 @@ impl StagedFile {
         }
         let permissions = existing.map_or(Permissions::from_mode(0o666), |file| file.permissions());
         let draft = tempfile::Builder::new()
-            .prefix(&format!(".{}.", file_name.to_string_lossy()))
-            .suffix(".partial")
+            .prefix(&draft_prefix(file_name))
+            .suffix(DRAFT_SUFFIX)
             .permissions(permissions)
             .tempfile_in(folder_of(&destination))
             .map_err(|error| failure(path, error))?;
@@ -71,6 +74,47 @@ pub(crate) fn check_writable(comm: &Comm, path: &Path, inputs: &[&Path]) -> Resu
         }
         if is_stream(path) { Ok(()) } else { StagedFile::create(path).map(drop) }
     })
+}
+
+/// Checks each of the `outputs` that is given, and that no two of them are the same file.
+pub(crate) fn check_all_writable(
+    comm: &Comm,
+    outputs: &[&Option<PathBuf>],
+    inputs: &[&Path],
+) -> Result<()> {
+    let outputs: Vec<&PathBuf> = outputs.iter().copied().flatten().collect();
+    for (place, path) in outputs.iter().enumerate() {
+        let absolute = |path: &Path| std::path::absolute(path).ok();
+        if !is_stream(path)
+            && outputs[..place].iter().any(|other| absolute(other) == absolute(path))
+        {
+            return Err(Error::usage(format!(
+                "{} is named for two outputs; give each its own file",
+                path.display()
+            )));
+        }
+        check_writable(comm, path, inputs)?;
+    }
+    Ok(())
+}
+
+/// Removes the drafts of `path` that killed runs have left behind.
+pub(crate) fn remove_drafts(path: &Path) {
+    let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let prefix = draft_prefix(destination.file_name().unwrap_or_default());
+    for entry in fs::read_dir(folder_of(&destination)).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let random =
+            name.to_str().and_then(|name| name.strip_prefix(&prefix)?.strip_suffix(DRAFT_SUFFIX));
+        if random.is_some_and(|random| !random.contains('.')) {
+            // One that stays only wastes space.
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+fn draft_prefix(file_name: &OsStr) -> String {
+    format!(".{}.", file_name.to_string_lossy())
 }
 
 /// Writes every rank's pieces of text to `path`, in rank order.

@@ -6,6 +6,8 @@
 mod adjacency;
 mod assemble;
 mod blocks;
+mod build;
+mod copy;
 mod generate;
 mod labels;
 mod lookup;

@@ -14,6 +14,9 @@ pub(crate) struct ExactSum(u128);
 const STEPS: f64 = (1u64 << 63) as f64;
 
 impl ExactSum {
+    /// Takes back a 1 that has been or will be added.
+    pub(crate) const MINUS_ONE: Self = Self(u128::MAX << 64);
+
     /// Adds a term in 0..2^63, less its bits below one step.
     #[inline(always)]
     pub(crate) fn add(&mut self, term: f64) {

@@ -27,7 +27,7 @@ pub(crate) fn check_resolution(lightest: f64, farthest: f64) -> Result<()> {
         return Ok(());
     }
     Err(Error::new(
-        ErrorKind::Input,
+        ErrorKind::Graph,
         format!(
             "the weight {lightest:e} vanishes in rounding beside a distance of {farthest:e}, so \
              shortest paths cannot be told apart; raise the lightest weights or lower the heaviest"

@@ -1,0 +1,79 @@
+//! Brandes' sequential algorithm, plain enough to check by eye. `--verify` compares against it.
+//!
+//! U. Brandes, "A faster algorithm for betweenness centrality", J. Math. Sociol. 25(2), 2001.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::graph::Adjacency;
+use crate::numbers::{Wide, ties};
+
+/// Sums over ordered pairs (source, target): neither halved nor scaled.
+pub(crate) struct Betweenness {
+    pub(crate) of_vertices: Vec<f64>,
+    pub(crate) of_arcs: Vec<f64>,
+}
+
+pub(crate) fn betweenness(graph: &Adjacency, sources: &[u64], endpoints: bool) -> Betweenness {
+    let vertex_count = graph.row_count();
+    let mut of_vertices = vec![0.0; vertex_count];
+    let mut of_arcs = vec![0.0; graph.heads.len()];
+
+    for source in sources.iter().map(|&source| source as usize) {
+        let (distance, nearest_first) = search(graph, source);
+        let shortest_arcs = |tail: usize| {
+            let distance = &distance;
+            let arcs = graph.span(tail).map(|arc| (arc, graph.heads[arc] as usize));
+            arcs.filter(move |&(arc, head)| {
+                distance[tail] + graph.weight(arc) <= ties::longest_tie(distance[head])
+            })
+        };
+
+        let mut path_count = vec![Wide::default(); vertex_count];
+        path_count[source] = Wide::from(1.0);
+        for &tail in &nearest_first {
+            for (_, head) in shortest_arcs(tail) {
+                path_count[head] = path_count[head] + path_count[tail];
+            }
+        }
+
+        let mut dependency = vec![0.0; vertex_count];
+        for &tail in nearest_first.iter().rev() {
+            for (arc, head) in shortest_arcs(tail) {
+                let share =
+                    (path_count[tail] / path_count[head]).to_f64() * (1.0 + dependency[head]);
+                of_arcs[arc] += share;
+                dependency[tail] += share;
+            }
+            of_vertices[tail] += match (tail == source, endpoints) {
+                (false, false) | (true, true) => dependency[tail],
+                (false, true) => dependency[tail] + 1.0,
+                (true, false) => 0.0,
+            };
+        }
+    }
+    Betweenness { of_vertices, of_arcs }
+}
+
+/// Dijkstra's algorithm: each vertex's distance, and the vertices reached, nearest first.
+fn search(graph: &Adjacency, source: usize) -> (Vec<f64>, Vec<usize>) {
+    let mut distance = vec![f64::INFINITY; graph.row_count()];
+    let mut nearest_first = Vec::new();
+    // The bits of non-negative floats are in the same order as their values.
+    let mut queue = BinaryHeap::from([Reverse((0f64.to_bits(), source))]);
+    distance[source] = 0.0;
+    while let Some(Reverse((queued, tail))) = queue.pop() {
+        if f64::from_bits(queued) > distance[tail] {
+            continue;
+        }
+        nearest_first.push(tail);
+        for arc in graph.span(tail) {
+            let (head, offered) = (graph.heads[arc] as usize, distance[tail] + graph.weight(arc));
+            if offered < distance[head] {
+                distance[head] = offered;
+                queue.push(Reverse((offered.to_bits(), head)));
+            }
+        }
+    }
+    (distance, nearest_first)
+}

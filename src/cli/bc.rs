@@ -1,0 +1,140 @@
+//! `mrbc bc`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::input::GraphArgs;
+use super::progress::Progress;
+use super::running::RunArgs;
+use super::stats::{Stats, timed};
+use super::table;
+use crate::error::Result;
+use crate::formats::results::{ScoreFile, Scored};
+use crate::formats::staged;
+use crate::graph::Graph;
+use crate::plan::Options;
+use crate::run::{self, Checkpointing};
+use crate::world::World;
+
+const EXAMPLES: &str = "\
+Examples:
+  mrbc bc graph.txt --undirected
+  mrbc bc roads.csv --weighted --edges -o streets.csv
+  mrbc bc web.h5 --sample 1000 --normalized -o estimate.h5
+  mpirun -n 64 mrbc bc web.h5 --replicas auto --checkpoint web.ckpt -o scores.h5";
+
+/// Betweenness centrality
+///
+/// A vertex's score is the sum, over pairs of other vertices, of the share of their shortest paths
+/// that pass through it. An undirected pair counts once. This is igraph's score, and networkx's with
+/// normalized=False. --sources gives the sum over those sources; --sample scales its sum up to an
+/// unbiased estimate.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct BcArgs {
+    /// Write every score to this .csv, .tsv or .h5 file
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Rows in the table of highest scores on stdout
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    top: usize,
+    /// Also run sequential Brandes, which is slow, and fail if a score differs
+    #[arg(long)]
+    verify: bool,
+    /// Write the run's figures to this JSON file
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+    /// Save progress to this file, and resume from it if it exists. SIGUSR1 saves and exits with 75
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Time between checkpoints [default: 600]
+    #[arg(long, value_name = "SECONDS", requires = "checkpoint", value_parser = parse_seconds)]
+    checkpoint_every: Option<Duration>,
+    #[command(flatten)]
+    graph: GraphArgs,
+    #[command(flatten)]
+    scoring: ScoringArgs,
+    #[command(flatten)]
+    running: RunArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scoring")]
+pub(super) struct ScoringArgs {
+    /// Divide by the number of pairs, as networkx does by default
+    #[arg(long, alias = "normalised")]
+    normalized: bool,
+    /// Count a path for its two ends as well
+    #[arg(long)]
+    endpoints: bool,
+    /// Score edges instead of vertices
+    #[arg(long)]
+    edges: bool,
+}
+
+impl ScoringArgs {
+    pub(super) fn options(
+        &self,
+        world: &World,
+        graph: &Graph,
+        running: &RunArgs,
+    ) -> Result<Options> {
+        let Self { normalized, endpoints, edges } = *self;
+        if edges && endpoints {
+            log::info!(
+                "--endpoints changes nothing here: an edge always counts the paths that end with it"
+            );
+        }
+        Ok(Options {
+            normalized,
+            endpoints: endpoints && !edges,
+            edges,
+            ..running.options(world, graph)?
+        })
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds")
+}
+
+pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result<()> {
+    let (comm, inputs) = (&world.comm, args.running.inputs(&args.graph.path));
+    staged::check_all_writable(comm, &[&args.output, &args.stats, &args.checkpoint], &inputs)?;
+    let file =
+        args.output.as_ref().map(|path| ScoreFile::prepare(comm, path, &inputs)).transpose()?;
+    let checkpointing = args.checkpoint.clone().map(|path| Checkpointing {
+        path,
+        interval: args.checkpoint_every,
+        stop,
+    });
+
+    let (graph, read_seconds) = timed(|| args.graph.read(world))?;
+    let options = args.scoring.options(world, &graph, &args.running)?;
+    let scoring =
+        run::score(world, &graph, &options, checkpointing.as_ref(), &Progress::new(world));
+    let (scores, mut report) = scoring.map_err(|error| error.about(&args.graph.path))?;
+    log::info!("scored in {:.3} s", report.prepare_seconds + report.compute_seconds);
+    if args.verify {
+        run::verify(world, &graph, &options, &scores)?;
+        log::info!("verified: every score agrees with sequential Brandes");
+    }
+
+    let scored = if options.edges { Scored::Edges } else { Scored::Vertices };
+    if let Some(file) = &file {
+        let ours = json!({"normalized": options.normalized, "endpoints": options.endpoints, "edges": options.edges});
+        let recorded = args.running.recorded(&graph, ours);
+        report.write_seconds = timed(|| file.write(comm, &graph, scored, &scores, &recorded))?.1;
+    }
+    if !file.is_some_and(|file| file.is_stdout()) {
+        table::print_top(comm, &graph, scored, &scores, args.top)?;
+    }
+    args.stats
+        .iter()
+        .try_for_each(|path| Stats::of_run(world, &graph, &report, read_seconds).write(world, path))
+}

@@ -1,0 +1,108 @@
+//! The flags that say how to run the engine, shared by `bc`, `apsp` and `info`.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde_json::{Value, json};
+
+use crate::engine::Schedule;
+use crate::error::{Error, Result};
+use crate::formats::text::read_list;
+use crate::graph::{Graph, Label, Labels};
+use crate::plan::{Options, Replicas, Sources};
+use crate::world::World;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub(super) struct RunArgs {
+    /// Only these sources: a file with one id or name a line
+    #[arg(long, value_name = "FILE", conflicts_with = "sample")]
+    sources: Option<PathBuf>,
+    /// Only K random sources
+    #[arg(long, value_name = "K")]
+    sample: Option<NonZeroU64>,
+    /// The seed of --sample
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// packed is the faster; pipelined is the paper's schedule, on the graph as given
+    #[arg(long, default_value = "packed", value_parser = schedule_parser())]
+    schedule: Schedule,
+    /// Sources in a batch, at most 64 when packed [default: chosen from the graph and the memory]
+    #[arg(long, value_name = "K")]
+    batch: Option<NonZeroUsize>,
+    /// Copies of the graph that share out the sources; auto takes the most that fit
+    #[arg(long, value_name = "R|auto", default_value = "1", value_parser = parse_replicas)]
+    replicas: Replicas,
+    /// Run every source on the graph as given: no exact reductions, and no staggered starts
+    #[arg(long)]
+    no_reduce: bool,
+}
+
+fn schedule_parser() -> impl TypedValueParser<Value = Schedule> {
+    let names = [Schedule::Packed, Schedule::Pipelined].map(Schedule::name);
+    PossibleValuesParser::new(names)
+        .map(move |name| if name == names[0] { Schedule::Packed } else { Schedule::Pipelined })
+}
+
+fn parse_replicas(text: &str) -> Result<Replicas, &'static str> {
+    match text {
+        "auto" => Ok(Replicas::Auto),
+        _ => text.parse().map(Replicas::Count).map_err(|_| "expected a positive number, or auto"),
+    }
+}
+
+impl RunArgs {
+    /// The files that the run reads, and that no output may replace.
+    pub(super) fn inputs<'a>(&'a self, graph: &'a Path) -> Vec<&'a Path> {
+        [graph].into_iter().chain(self.sources.as_deref()).collect()
+    }
+
+    pub(super) fn options(&self, world: &World, graph: &Graph) -> Result<Options> {
+        let sources = match (&self.sources, self.sample) {
+            (Some(path), _) => Sources::Listed(read_sources(world, graph, path)?),
+            (None, Some(count)) => Sources::Sample { count: count.get(), seed: self.seed },
+            (None, None) => Sources::All,
+        };
+        let Self { schedule, batch, replicas, no_reduce, .. } = *self;
+        Ok(Options { sources, schedule, batch, replicas, reduce: !no_reduce, ..Options::default() })
+    }
+
+    /// What a result file records of these flags and of the command's own, which are in `more`.
+    pub(super) fn recorded(&self, graph: &Graph, mut more: Value) -> Value {
+        more["directed"] = json!(graph.is_directed());
+        more["weighted"] = json!(graph.is_weighted());
+        more["sources"] = json!(self.sources.as_ref().map(|path| path.to_string_lossy()));
+        more["sample"] = json!(self.sample);
+        more["seed"] = json!(self.sample.map(|_| self.seed));
+        more["schedule"] = json!(self.schedule.name());
+        more
+    }
+}
+
+fn read_sources(world: &World, graph: &Graph, path: &Path) -> Result<Vec<Label>> {
+    let lines = world.comm.on_root(|| read_list(path))?;
+    let has_names = matches!(graph.labels, Labels::Names(_));
+    let label = |(_, text): &(u64, String)| {
+        // A spreadsheet or pandas may write the id 7 as 7.0.
+        let id = text.strip_suffix(".0").unwrap_or(text).parse().ok().filter(|_| !has_names);
+        id.map_or_else(|| Label::Name(text.clone()), Label::Id)
+    };
+    let labels: Vec<Label> = lines.iter().map(label).collect();
+    let found = graph.find(&world.comm, &labels);
+
+    let mut sources = Vec::new();
+    for ((label, vertex), (line, text)) in labels.into_iter().zip(found).zip(&lines) {
+        if vertex.is_some() {
+            sources.push(label);
+        } else if !text.starts_with(['#', '%']) {
+            let cure = "list one id or name a line, as the graph file has them";
+            let problem = format!("{} is not a vertex of the graph; {cure}", label.printable());
+            return Err(Error::input_at(path, format!("line {line}"), problem));
+        }
+    }
+    if sources.is_empty() && graph.vertex_count() > 0 {
+        return Err(Error::input(path, "there is no source in it; list one id or name a line"));
+    }
+    Ok(sources)
+}

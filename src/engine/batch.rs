@@ -1,0 +1,149 @@
+//! One thread's state for a batch of sources, with its program and row type hidden.
+
+use super::accumulate::{Backward, Tally};
+use super::forward::Forward;
+use super::lanes::{Counts, ForLanes, Kernel};
+use super::program::ShortestPaths;
+use super::rounds::Stepper;
+use super::schedules::levels::Levels;
+use super::schedules::positions::Positions;
+use super::schedules::relax::Relax;
+use super::schedules::wavefront::{Unseen, Wavefront};
+use super::schedules::weighted::Weighted;
+use super::{Counters, Goal, Method, Schedule, Source, Task};
+use crate::formats::results::Tile;
+use crate::numbers::{ExactSum, Wide};
+
+pub(super) trait Batch: Send {
+    /// Takes up `sources`, and returns their forward pass.
+    fn start(&mut self, sources: &[Source]) -> &mut dyn Stepper;
+
+    /// Whether a path count of the forward pass grew too large, on any rank.
+    fn overflowed(&self) -> bool;
+
+    /// The greatest distance that this rank has sent, if arcs have weights.
+    fn farthest(&self) -> f64;
+
+    /// The backward pass of the same `sources`.
+    fn backward<'b>(&'b mut self, sources: &[Source]) -> Option<Box<dyn Stepper + 'b>>;
+
+    fn fill_tile(&mut self, sources: &[Source], tile: &mut Tile);
+
+    fn counters(&self) -> Counters;
+
+    /// What the backward passes have added up so far.
+    fn sums(&self) -> &[ExactSum];
+}
+
+/// The state for batches of up to `width` sources.
+pub(super) fn new<'a>(task: &Task<'a>, width: usize) -> Box<dyn Batch + 'a> {
+    let lanes = super::WIDTHS.into_iter().find(|&lanes| lanes >= width);
+    match lanes.filter(|_| !task.is_pipelined()) {
+        Some(lanes) => task.kernel.dispatch(lanes, Packed(task)),
+        None => Kernel::dispatch_scalar(Pipelined(task, width)),
+    }
+}
+
+/// The state for batches whose counts overflow `f64`, of up to [`wide_width`] sources.
+pub(super) fn new_wide<'a>(task: &Task<'a>, width: usize) -> Box<dyn Batch + 'a> {
+    match task.is_pipelined() {
+        true => Pipelined(task, width).run::<Wide>(),
+        false => Packed(task).run::<Wide>(),
+    }
+}
+
+pub(super) fn wide_width(task: &Task, width: usize) -> usize {
+    if task.is_pipelined() { width } else { Wide::LANES }
+}
+
+impl Task<'_> {
+    fn is_pipelined(&self) -> bool {
+        self.schedule == Schedule::Pipelined && !matches!(self.method, Method::Weighted)
+    }
+}
+
+/// All sources in the lanes of one row.
+struct Packed<'a, 'b>(&'b Task<'a>);
+
+impl<'a> ForLanes for Packed<'a, '_> {
+    type Output = Box<dyn Batch + 'a>;
+
+    fn run<C: Counts>(self) -> Self::Output {
+        let task = self.0;
+        match task.method {
+            Method::Hops => boxed(task, Wavefront::<C, _>::new(task, Unseen::new(task.partition))),
+            Method::Dag { levels } => {
+                boxed(task, Relax::<C, _>::new(task, 1, Levels::new(levels, 1)))
+            }
+            Method::Weighted => boxed(task, Weighted::<C>::new(task)),
+        }
+    }
+}
+
+/// So many sources, each in a group of its own.
+struct Pipelined<'a, 'b>(&'b Task<'a>, usize);
+
+impl<'a> ForLanes for Pipelined<'a, '_> {
+    type Output = Box<dyn Batch + 'a>;
+
+    fn run<C: Counts>(self) -> Self::Output {
+        let Self(task, sources) = self;
+        if let Method::Dag { levels } = task.method {
+            return boxed(task, Relax::<C, _>::new(task, sources, Levels::new(levels, sources)));
+        }
+        let timetable = Positions::new(task.partition.own_count, sources);
+        boxed(task, Relax::<C, _>::new(task, sources, timetable))
+    }
+}
+
+fn boxed<'a, P: ShortestPaths + 'a>(task: &Task<'a>, program: P) -> Box<dyn Batch + 'a> {
+    let (keeps_received, tally) = match task.goal {
+        Goal::Scores(scoring) => {
+            (P::REPLAYS_RECEIVED || scoring.edges, Some(Tally::new(scoring, task.partition)))
+        }
+        Goal::Tables(tables) => (P::REPLAYS_RECEIVED && tables.predecessors, None),
+    };
+    let forward = Forward::new(program, task.partition, task.limits, keeps_received);
+    Box::new(State { forward, tally, goal: task.goal })
+}
+
+struct State<'a, P: ShortestPaths> {
+    forward: Forward<'a, P>,
+    tally: Option<Tally<'a, P::Counts>>,
+    goal: &'a Goal,
+}
+
+impl<P: ShortestPaths> Batch for State<'_, P> {
+    fn start(&mut self, sources: &[Source]) -> &mut dyn Stepper {
+        let Forward { program, log, partition, .. } = &mut self.forward;
+        program.restart(log.spans_from(partition.rank).map(|span| log.entries_of(span)), sources);
+        self.forward.restart();
+        &mut self.forward
+    }
+
+    fn overflowed(&self) -> bool {
+        self.forward.clock.overflowed
+    }
+
+    fn farthest(&self) -> f64 {
+        self.forward.program.farthest()
+    }
+
+    fn backward<'b>(&'b mut self, sources: &[Source]) -> Option<Box<dyn Stepper + 'b>> {
+        Some(Box::new(Backward::new(&mut self.forward, self.tally.as_mut()?, sources)))
+    }
+
+    fn fill_tile(&mut self, sources: &[Source], tile: &mut Tile) {
+        if let Goal::Tables(tables) = self.goal {
+            self.forward.fill_tile(sources, tables, tile);
+        }
+    }
+
+    fn counters(&self) -> Counters {
+        self.forward.counters
+    }
+
+    fn sums(&self) -> &[ExactSum] {
+        self.tally.as_ref().map_or(&[], |tally| &tally.sums)
+    }
+}

@@ -1,0 +1,118 @@
+//! Chooses the row type at run time, so that one ordinary build serves every CPU.
+
+use std::env;
+
+use super::Counts;
+use super::portable::Portable;
+use super::row::Row;
+use super::scalar::Scalar;
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, avx512};
+use crate::error::{Error, Result};
+
+/// The lane counts that rows come in.
+pub(crate) const WIDTHS: [usize; 5] = [1, 8, 16, 32, 64];
+
+/// A family of vector instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simd {
+    /// AVX-512 F and DQ.
+    Avx512,
+    /// AVX2.
+    Avx2,
+    /// Whatever the compiler makes of plain Rust: NEON on ARM, SSE2 on x86.
+    Portable,
+}
+
+impl Simd {
+    const BEST_FIRST: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
+
+    /// The families that this CPU has, best first.
+    pub fn available() -> Vec<Self> {
+        Self::BEST_FIRST.into_iter().filter(|simd| simd.is_available()).collect()
+    }
+
+    /// The name that `MRBC_SIMD` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Portable => "portable",
+        }
+    }
+
+    fn is_available(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => avx512::is_available(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => avx2::is_available(),
+            other => other == Self::Portable,
+        }
+    }
+}
+
+/// Work that is generic over the row type.
+pub(crate) trait ForLanes {
+    type Output;
+
+    fn run<C: Counts>(self) -> Self::Output;
+}
+
+/// A family of instructions that this CPU is known to have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Kernel(Simd);
+
+impl Kernel {
+    /// The `wanted` family, or else the one in `MRBC_SIMD`, or else the best there is.
+    pub(crate) fn select(wanted: Option<Simd>) -> Result<Self> {
+        let name = env::var("MRBC_SIMD").unwrap_or_default().to_lowercase();
+        let named = Simd::BEST_FIRST.into_iter().find(|simd| simd.name() == name);
+        let best = Simd::available()[0];
+        match wanted.or(named) {
+            Some(simd) if simd.is_available() => Ok(Self(simd)),
+            Some(simd) => Err(Error::resources(format!(
+                "this CPU cannot run the {} kernel; unset MRBC_SIMD to use {}",
+                simd.name(),
+                best.name()
+            ))),
+            None if name.is_empty() => Ok(Self(best)),
+            None => {
+                Err(Error::usage(format!("MRBC_SIMD is {name:?}; use avx512, avx2 or portable")))
+            }
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        self.0.name()
+    }
+
+    /// Runs `work` with rows of `width` lanes, which is one of [`WIDTHS`].
+    pub(crate) fn dispatch<Work: ForLanes>(self, width: usize, work: Work) -> Work::Output {
+        macro_rules! with_register {
+            ($register:ty, $lanes:literal) => {
+                match width {
+                    1 => Self::dispatch_scalar(work),
+                    8 => work.run::<Row<$register, { 8 / $lanes }, u8>>(),
+                    16 => work.run::<Row<$register, { 16 / $lanes }, u16>>(),
+                    32 => work.run::<Row<$register, { 32 / $lanes }, u32>>(),
+                    64 => work.run::<Row<$register, { 64 / $lanes }, u64>>(),
+                    _ => unreachable!("no row has {width} lanes"),
+                }
+            };
+        }
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512 => with_register!(avx512::Avx512, 8),
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2 => with_register!(avx2::Avx2, 4),
+            _ => with_register!(Portable, 4),
+        }
+    }
+
+    /// Runs `work` with rows of one lane, without compiling it for the others.
+    pub(crate) fn dispatch_scalar<Work: ForLanes>(work: Work) -> Work::Output {
+        work.run::<Scalar>()
+    }
+}

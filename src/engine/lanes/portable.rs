@@ -1,0 +1,96 @@
+//! Four lanes of plain Rust, in forms that the compiler turns into NEON or SSE2.
+
+use std::array::from_fn;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::row::Register;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub(super) struct Portable([f64; 4]);
+
+/// For each set of four lanes, where each lane of the result comes from.
+pub(super) const COMPRESSED_FROM: [[usize; 4]; 16] = TABLES.0;
+pub(super) const EXPANDED_FROM: [[usize; 4]; 16] = TABLES.1;
+/// For each set of four lanes, all ones in its members.
+static MEMBERS: [[u64; 4]; 16] = TABLES.2;
+
+type ForEachSet<T> = [[T; 4]; 16];
+
+const TABLES: (ForEachSet<usize>, ForEachSet<usize>, ForEachSet<u64>) = {
+    let (mut compressed, mut expanded, mut members) = ([[0; 4]; 16], [[0; 4]; 16], [[0; 4]; 16]);
+    let mut cell = 0usize;
+    while cell < 16 * 4 {
+        let (bits, lane) = (cell / 4, cell % 4);
+        if bits >> lane & 1 == 1 {
+            let place = (bits & ((1 << lane) - 1)).count_ones() as usize;
+            compressed[bits][place] = lane;
+            expanded[bits][lane] = place;
+            members[bits][lane] = u64::MAX;
+        }
+        cell += 1;
+    }
+    (compressed, expanded, members)
+};
+
+impl Register for Portable {
+    #[inline(always)]
+    fn with_instructions<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self([value; 4])
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(from_fn(|lane| self.0[lane] + other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self(from_fn(|lane| self.0[lane] * other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        Self(from_fn(|lane| self.0[lane] / other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(from_fn(|lane| Register::min(self.0[lane], other.0[lane])))
+    }
+
+    #[inline(always)]
+    fn at_most(self, other: Self) -> u64 {
+        (0..4).fold(0, |mask, lane| mask | u64::from(self.0[lane] <= other.0[lane]) << lane)
+    }
+
+    #[inline(always)]
+    fn replace(self, mask: u64, first: usize, other: Self) -> Self {
+        let members = MEMBERS[(mask >> first) as usize & 15];
+        Self(from_fn(|lane| {
+            let (ours, theirs) = (self.0[lane].to_bits(), other.0[lane].to_bits());
+            f64::from_bits(ours & !members[lane] | theirs & members[lane])
+        }))
+    }
+
+    #[inline(always)]
+    fn add_in(self, mask: u64, first: usize, other: Self) -> Self {
+        self.add(Self::zeroed().replace(mask, first, other))
+    }
+
+    #[inline(always)]
+    fn compress(self, bits: usize) -> Self {
+        Self(COMPRESSED_FROM[bits].map(|lane| self.0[lane & 3]))
+    }
+
+    #[inline(always)]
+    fn expand(self, bits: usize) -> Self {
+        Self(EXPANDED_FROM[bits].map(|lane| self.0[lane & 3]))
+    }
+}

@@ -1,0 +1,59 @@
+//! The timestamps of a batch: every entry that this rank pushed, in the order that it did.
+//!
+//! A sender and its subscribers log the same entries in the same order. That is why a backward
+//! message needs no ids.
+
+use std::ops::Range;
+
+use super::program::{BLOCK_LENGTH, Block, Entry};
+use crate::comm::Buffer;
+
+/// The entries that one rank sent in one exchange.
+#[derive(Clone)]
+pub(super) struct Span {
+    /// The exchange's number. A round too large for the buffers takes several.
+    pub(super) step: usize,
+    pub(super) round: u32,
+    pub(super) sender: usize,
+    pub(super) entries: Range<usize>,
+    /// Where the numbers that came with them start, if those were kept.
+    pub(super) received: Option<usize>,
+}
+
+pub(super) struct RoundLog<Lanes> {
+    pub(super) entries: Vec<Entry<Lanes>>,
+    /// None is empty. Within a step, the rank's own comes first.
+    pub(super) spans: Vec<Span>,
+    pub(super) received: Buffer,
+}
+
+impl<Lanes: Copy> RoundLog<Lanes> {
+    pub(super) fn new() -> Self {
+        Self { entries: Vec::new(), spans: Vec::new(), received: Buffer::default() }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.entries.clear();
+        self.spans.clear();
+        self.received.clear();
+    }
+
+    pub(super) fn entries_of(&self, span: &Span) -> &[Entry<Lanes>] {
+        &self.entries[span.entries.clone()]
+    }
+
+    pub(super) fn received_with(&self, span: &Span) -> Option<&[u8]> {
+        span.received.map(|start| &self.received.bytes_with_slack()[start..])
+    }
+
+    #[inline(always)]
+    pub(super) fn blocks(&self, span: &Span) -> impl Iterator<Item = Block<'_, Lanes>> {
+        let (round, firsts) = (span.round, span.entries.clone().step_by(BLOCK_LENGTH));
+        let blocks = firsts.zip(self.entries_of(span).chunks(BLOCK_LENGTH));
+        blocks.map(move |(first, entries)| Block { round, first, entries })
+    }
+
+    pub(super) fn spans_from(&self, sender: usize) -> impl Iterator<Item = &Span> {
+        self.spans.iter().filter(move |span| span.sender == sender)
+    }
+}

@@ -1,0 +1,38 @@
+//! Moves a graph between ranks.
+
+use std::ops::Range;
+
+use super::{Adjacency, Graph, Labels};
+use crate::comm::Comm;
+
+impl Graph {
+    /// The whole graph's arcs on the root, and none on the other ranks.
+    pub(crate) fn gather(&self, comm: &Comm) -> Adjacency {
+        let wanted = if comm.is_root() { 0..self.vertex_count() } else { 0..0 };
+        self.fetch_rows(comm, comm, wanted)
+    }
+
+    /// A copy, without labels, for each `group` of consecutive ranks of `world`.
+    pub(crate) fn replicate(&self, world: &Comm, group: &Comm) -> Self {
+        let copies = world.size() / group.size();
+        let (first, last) = (group.rank() * copies, (group.rank() + 1) * copies - 1);
+        let rows = self.blocks.range(first).start..self.blocks.range(last).end;
+        let arcs = self.fetch_rows(world, group, rows);
+        Self::from_share(group, Labels::Counted { first: 0 }, arcs, self.directed)
+    }
+
+    /// The `wanted` rows. Those of each `group` follow each other from row 0, in rank order.
+    fn fetch_rows(&self, world: &Comm, group: &Comm, wanted: Range<u64>) -> Adjacency {
+        let degrees: Vec<usize> = self.arcs.offsets.windows(2).map(|row| row[1] - row[0]).collect();
+        let mut offsets = vec![0];
+        for degree in world.reslice(&degrees, wanted) {
+            offsets.push(offsets[offsets.len() - 1] + degree);
+        }
+        let length = offsets[offsets.len() - 1] as u64;
+        let first = group.sum_before(length);
+        let heads = world.reslice(&self.arcs.heads, first..first + length);
+        let weights =
+            self.arcs.weights.as_ref().map(|all| world.reslice(all, first..first + length));
+        Adjacency { offsets, heads, weights }
+    }
+}

@@ -1,0 +1,231 @@
+//! The graph as the engine sees it: a rank owns a block of vertices and their incoming arcs.
+//!
+//! The arcs are stored by tail, one row a tail. The rank's own vertices come first, in an order
+//! that suits the cache. A tail that lives elsewhere is a *ghost*: one more row, with no state.
+//! A rank that has a ghost row for a vertex is one of that vertex's *subscribers*.
+//!
+//! It takes 4 bytes an arc (12 with weights), 16 a row and 8 a subscription.
+
+mod order;
+mod shuffle;
+mod stripes;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+use crate::comm::Comm;
+use crate::error::{Error, Result};
+use crate::graph::{Adjacency, Graph};
+
+use stripes::Stripes;
+
+/// How vertices are dealt to ranks, and ordered within one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Layout {
+    /// Whatever makes the rounds fastest.
+    Fast,
+    /// One range of vertices a rank, in their own order, as the columns of a table need.
+    Contiguous,
+}
+
+/// A rank that wants a vertex's entries, and the row that it has for that vertex.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Subscriber {
+    pub(crate) rank: u32,
+    pub(crate) row: u32,
+}
+
+pub(crate) struct Partition {
+    pub(crate) rank: usize,
+    pub(crate) ranks: usize,
+    /// Rows below this are the rank's own vertices. Every head is one of them.
+    pub(crate) own_count: usize,
+    /// Own rows from here on have no incoming arc, unless the layout is contiguous.
+    pub(crate) head_count: usize,
+    /// The vertex of each row.
+    pub(crate) vertices: Vec<u64>,
+    pub(crate) offsets: Vec<usize>,
+    pub(crate) heads: Vec<u32>,
+    pub(crate) weights: Option<Vec<f64>>,
+    /// The greatest on any rank.
+    pub(crate) max_in_degree: u64,
+    stripes: Stripes,
+    /// The row of each position in the block.
+    rows: Vec<u32>,
+    subscriber_offsets: Vec<usize>,
+    subscribers: Vec<Subscriber>,
+}
+
+impl Partition {
+    pub(crate) fn build(comm: &Comm, graph: &Graph, layout: Layout) -> Result<Self> {
+        let stripes = Stripes::balanced(comm, graph, layout);
+        let own: Vec<u64> = stripes.vertices_of(comm.rank()).collect();
+        let (tails, arcs) = match comm.size() {
+            1 => (Cow::Borrowed(&own), Cow::Borrowed(&graph.arcs)),
+            _ => {
+                let (tails, arcs) = shuffle::to_heads(comm, graph, &stripes);
+                (Cow::Owned(tails), Cow::Owned(arcs))
+            }
+        };
+        if comm.any(own.len() + tails.len() >= u32::MAX as usize) {
+            return Err(Error::resources("a rank would hold 2^32 rows or more; add ranks"));
+        }
+
+        // Which of the received rows belongs to each own vertex, and which are ghosts.
+        let (mut received_at, mut ghosts) = (vec![None; own.len()], Vec::new());
+        for (received, &tail) in (0u32..).zip(tails.iter()) {
+            match stripes.locate(tail) {
+                (owner, position) if owner == comm.rank() => received_at[position] = Some(received),
+                _ => ghosts.push(received),
+            }
+        }
+        let heads_of = |received: Option<u32>| received.map_or(0..0, |row| arcs.span(row as usize));
+
+        let mut in_degrees = vec![0u32; own.len()];
+        arcs.heads.iter().for_each(|&head| in_degrees[head as usize] += 1);
+        let order = match layout {
+            Layout::Fast => order::for_locality(&in_degrees, |position| {
+                &arcs.heads[heads_of(received_at[position])]
+            }),
+            Layout::Contiguous => (0..own.len() as u32).collect(),
+        };
+        let mut rows = vec![0; own.len()];
+        (0..).zip(&order).for_each(|(row, &position)| rows[position as usize] = row);
+
+        let own_rows = order.iter().map(|&position| received_at[position as usize]);
+        let all_rows: Vec<_> = own_rows.chain(ghosts.iter().copied().map(Some)).collect();
+        let (offsets, heads) = renumbered(&arcs, &all_rows, &rows);
+        let weights = arcs.weights.as_ref().map(|weights| {
+            all_rows.iter().flat_map(|&row| &weights[heads_of(row)]).copied().collect()
+        });
+        let own_vertices = order.iter().map(|&position| own[position as usize]);
+        let mut partition = Self {
+            rank: comm.rank(),
+            ranks: comm.size(),
+            own_count: own.len(),
+            head_count: order
+                .iter()
+                .rposition(|&at| in_degrees[at as usize] > 0)
+                .map_or(0, |row| row + 1),
+            vertices: own_vertices.chain(ghosts.iter().map(|&row| tails[row as usize])).collect(),
+            offsets,
+            heads,
+            weights,
+            max_in_degree: comm.max(in_degrees.iter().max().map_or(0, |&most| most.into())),
+            stripes,
+            rows,
+            subscriber_offsets: Vec::new(),
+            subscribers: Vec::new(),
+        };
+        drop((tails, arcs));
+        partition.subscribe(comm);
+        Ok(partition)
+    }
+
+    /// Tells the owner of each ghost where to send its entries.
+    fn subscribe(&mut self, comm: &Comm) {
+        if self.ranks == 1 {
+            return;
+        }
+        let requests = (self.own_count..self.vertices.len()).map(|row| {
+            let (owner, position) = self.stripes.locate(self.vertices[row]);
+            (owner, [position as u32, row as u32])
+        });
+        let mut received = Vec::new();
+        comm.route(requests, |rank, [position, row]| {
+            received.push((self.rows[position as usize], Subscriber { rank: rank as u32, row }));
+        });
+        let by_row = || received.iter().map(|&(row, subscriber)| (row as usize, subscriber));
+        (self.subscriber_offsets, self.subscribers) = group_by_key(self.own_count, by_row);
+    }
+
+    /// The positions of a row's arcs in `heads` and `weights`.
+    #[inline(always)]
+    pub(crate) fn span(&self, row: u32) -> Range<usize> {
+        self.offsets[row as usize]..self.offsets[row as usize + 1]
+    }
+
+    #[inline(always)]
+    pub(crate) fn weight(&self, arc: usize) -> f64 {
+        match &self.weights {
+            Some(weights) => weights[arc],
+            None => 1.0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn subscribers(&self, row: u32) -> &[Subscriber] {
+        match self.subscriber_offsets.get(row as usize..row as usize + 2) {
+            Some(&[start, end]) => &self.subscribers[start..end],
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn owner(&self, vertex: u64) -> usize {
+        self.stripes.locate(vertex).0
+    }
+
+    /// The row of `vertex`, if this rank owns it.
+    pub(crate) fn own_row(&self, vertex: u64) -> Option<u32> {
+        let (owner, position) = self.stripes.locate(vertex);
+        (owner == self.rank).then(|| self.rows[position])
+    }
+
+    /// Every arc in order, as (tail row, head row).
+    pub(crate) fn arcs(&self) -> impl Iterator<Item = (u32, u32)> {
+        (0..self.vertices.len() as u32)
+            .flat_map(|tail| self.heads[self.span(tail)].iter().map(move |&head| (tail, head)))
+    }
+}
+
+/// The rows of `arcs` in the given `order`, with each head replaced by its row.
+fn renumbered(arcs: &Adjacency, order: &[Option<u32>], rows: &[u32]) -> (Vec<usize>, Vec<u32>) {
+    const ROWS_A_TASK: usize = 1024;
+    let heads_of = |row: &Option<u32>| row.map_or(&[][..], |row| arcs.row(row as usize));
+    let mut offsets = Vec::with_capacity(order.len() + 1);
+    offsets.push(0);
+    offsets.extend(order.iter().scan(0, |end, row| {
+        *end += heads_of(row).len();
+        Some(*end)
+    }));
+
+    let mut heads = vec![0; arcs.heads.len()];
+    let mut rest = &mut heads[..];
+    let tasks = (0..order.len()).step_by(ROWS_A_TASK).map(|first| {
+        let end = order.len().min(first + ROWS_A_TASK);
+        (&order[first..end], rest.split_off_mut(..offsets[end] - offsets[first]))
+    });
+    tasks.collect::<Vec<_>>().into_par_iter().for_each(|(order, slots)| {
+        let mut slots = slots.expect("the offsets add up to the arcs");
+        for old in order.iter().map(heads_of) {
+            let new;
+            (new, slots) = slots.split_at_mut(old.len());
+            new.iter_mut().zip(old).for_each(|(new, &old)| *new = rows[old as usize]);
+        }
+    });
+    (offsets, heads)
+}
+
+/// A stable counting sort of the (key, value) `pairs`: the offsets of each key, and the values.
+pub(crate) fn group_by_key<T: Pod, Pairs: Iterator<Item = (usize, T)>>(
+    key_count: usize,
+    pairs: impl Fn() -> Pairs,
+) -> (Vec<usize>, Vec<T>) {
+    // Counting two places ahead leaves each key's cursor where its end must finally stand.
+    let mut offsets = vec![0; key_count + 2];
+    pairs().for_each(|(key, _)| offsets[key + 2] += 1);
+    for key in 2..offsets.len() {
+        offsets[key] += offsets[key - 1];
+    }
+    let mut values = bytemuck::zeroed_vec(offsets[key_count + 1]);
+    pairs().for_each(|(key, value)| {
+        values[offsets[key + 1]] = value;
+        offsets[key + 1] += 1;
+    });
+    offsets.pop();
+    (offsets, values)
+}

@@ -1,0 +1,172 @@
+//! Orders the sources so that those of a batch share entries.
+//!
+//! A source's *profile* is its distances to the landmarks. Splitting the profiles in two again and
+//! again gives an order in which every aligned run of 8, 16, 32 or 64 sources is a tight cluster,
+//! so one order serves every batch width.
+
+use super::survey::{Survey, UNREACHED};
+use crate::comm::Comm;
+use crate::engine::{Source, WIDTHS};
+
+/// The sources in their new order, each with its lead, and how well that order packs.
+pub(super) struct Arrangement {
+    pub(super) order: Vec<u32>,
+    /// For each source of the order, its mean distance to the landmarks. A batch delays the
+    /// sources that are nearer, so that their searches reach most vertices in the same round.
+    pub(super) leads: Vec<u16>,
+    entries: [f64; WIDTHS.len()],
+}
+
+/// The root, which has the survey, arranges the sources for every rank.
+pub(super) fn arrange(comm: &Comm, survey: &Survey, may_delay: bool) -> Arrangement {
+    let source_count = survey.distances.len() / survey.landmarks;
+    let leads: Vec<u16> = (0..source_count)
+        .map(|source| if may_delay { typical_distance(survey.of(source)) } else { 0 })
+        .collect();
+    let mut points = Vec::with_capacity(survey.distances.len());
+    let penalty: f32 = std::env::var("X_PEN").map_or(3.0, |x| x.parse().unwrap());
+    let far = if may_delay { penalty } else { -penalty };
+    for (source, &lead) in leads.iter().enumerate() {
+        let coordinate =
+            |&hops: &u16| if hops == UNREACHED { far } else { f32::from(hops) - f32::from(lead) };
+        points.extend(survey.of(source).iter().map(coordinate));
+    }
+    let mut members: Vec<(f32, u32)> =
+        (0..source_count as u32).map(|source| (0.0, source)).collect();
+    bisect(&Points { coordinates: &points, dimensions: survey.landmarks }, &mut members);
+    let order: Vec<u32> = members.into_iter().map(|(_, source)| source).collect();
+    let leads: Vec<u16> = order.iter().map(|&source| leads[source as usize]).collect();
+    let entries =
+        comm.is_root().then(|| WIDTHS.map(|width| entries_a_vertex(survey, &order, &leads, width)));
+    Arrangement {
+        order: comm.concatenate(&order),
+        leads: comm.concatenate(&leads),
+        entries: comm.concatenate(entries.as_slice())[0],
+    }
+}
+
+fn typical_distance(distances: &[u16]) -> u16 {
+    let reached = distances.iter().filter(|&&hops| hops != UNREACHED);
+    let (count, total) =
+        reached.fold((0, 0), |(count, total), &hops| (count + 1, total + u32::from(hops)));
+    (total + count / 2).checked_div(count).unwrap_or(0) as u16
+}
+
+impl Arrangement {
+    /// The entries that a typical vertex sends in a batch of `width` sources.
+    pub(super) fn entries_at(&self, width: usize) -> f64 {
+        self.entries[WIDTHS.partition_point(|&lanes| lanes < width).min(WIDTHS.len() - 1)]
+    }
+}
+
+/// The mean number of different rounds in which a landmark hears from a batch.
+fn entries_a_vertex(survey: &Survey, order: &[u32], leads: &[u16], width: usize) -> f64 {
+    const SAMPLED_BATCHES: usize = 16;
+    let spacing = (order.len() / width / SAMPLED_BATCHES).max(1);
+    let (mut entries, mut cells) = (0, 0);
+    for (sources, leads) in order.chunks(width).zip(leads.chunks(width)).step_by(spacing) {
+        // Rounds that are 256 apart are too rare in one batch to matter.
+        let mut rounds = vec![[0u64; 4]; survey.landmarks];
+        for (&source, &lead) in sources.iter().zip(leads) {
+            for (rounds, &hops) in rounds.iter_mut().zip(survey.of(source as usize)) {
+                let round = usize::from(hops.wrapping_sub(lead) as u8);
+                rounds[round / 64] |= u64::from(hops != UNREACHED) << (round % 64);
+            }
+        }
+        entries += rounds.as_flattened().iter().map(|word| word.count_ones()).sum::<u32>();
+        cells += survey.landmarks;
+    }
+    f64::from(entries) / cells as f64
+}
+
+/// Sets the delays of `sources`, which are in the order of their `leads`.
+pub(super) fn set_delays(sources: &mut [Source], leads: &[u16], width: usize) {
+    for (batch, leads) in sources.chunks_mut(width).zip(leads.chunks(width)) {
+        let longest = leads.iter().copied().max().unwrap_or(0);
+        batch
+            .iter_mut()
+            .zip(leads)
+            .for_each(|(source, lead)| source.delay = (longest - lead).into());
+    }
+}
+
+struct Points<'a> {
+    coordinates: &'a [f32],
+    dimensions: usize,
+}
+
+impl Points<'_> {
+    fn get(&self, source: u32) -> &[f32] {
+        &self.coordinates[source as usize * self.dimensions..][..self.dimensions]
+    }
+
+    /// The mean of some of `members`.
+    fn centre(&self, members: &[(f32, u32)]) -> Vec<f32> {
+        let sample = members.iter().step_by(members.len().div_ceil(SAMPLE));
+        let (share, mut centre) = (1.0 / sample.len() as f32, vec![0.0; self.dimensions]);
+        for &(_, source) in sample {
+            centre.iter_mut().zip(self.get(source)).for_each(|(sum, x)| *sum += x * share);
+        }
+        centre
+    }
+}
+
+/// The members that stand for a larger group while its axis is sought.
+const SAMPLE: usize = 128;
+
+/// Sorts `members` into two clusters along their principal axis, and then each of those likewise.
+fn bisect(points: &Points, members: &mut [(f32, u32)]) {
+    const NARROWEST: usize = WIDTHS[1];
+    const WIDEST: usize = WIDTHS[WIDTHS.len() - 1];
+    if members.len() <= NARROWEST {
+        return;
+    }
+    let centre = points.centre(members);
+    let axis = principal_axis(points, members, &centre);
+    let middle = dot(&centre, &axis);
+    members
+        .iter_mut()
+        .for_each(|(place, source)| *place = dot(points.get(*source), &axis) - middle);
+
+    // Cut near the mean, at a whole number of batches, and not so near an end that it takes long.
+    let unit = (members.len().next_power_of_two() / 2).min(WIDEST);
+    let units = members.len().div_ceil(unit);
+    let below = members.iter().filter(|(place, _)| *place < 0.0).count();
+    let margin = units.div_ceil(8);
+    let cut = unit * ((below + unit / 2) / unit).clamp(margin, units - margin);
+    members.select_nth_unstable_by(cut, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let (left, right) = members.split_at_mut(cut);
+    rayon::join(|| bisect(points, left), || bisect(points, right));
+}
+
+/// The direction in which the members vary most, by a few steps of power iteration.
+fn principal_axis(points: &Points, members: &[(f32, u32)], centre: &[f32]) -> Vec<f32> {
+    let sample = members.iter().step_by(members.len().div_ceil(SAMPLE));
+    let mut offsets = Vec::with_capacity(sample.len() * centre.len());
+    for &(_, source) in sample {
+        offsets.extend(points.get(source).iter().zip(centre).map(|(x, mean)| x - mean));
+    }
+    let offsets = || offsets.chunks(points.dimensions);
+    let farthest =
+        offsets().map(|offset| (dot(offset, offset), offset)).max_by(|a, b| a.0.total_cmp(&b.0));
+    let mut axis = farthest.map_or(centre, |(_, offset)| offset).to_vec();
+    for _ in 0..3 {
+        let scale = 1.0 / dot(&axis, &axis).sqrt().max(f32::EPSILON);
+        let mut next = vec![0.0; axis.len()];
+        for offset in offsets() {
+            let along = dot(offset, &axis) * scale;
+            next.iter_mut().zip(offset).for_each(|(sum, x)| *sum += x * along);
+        }
+        axis = next;
+    }
+    axis
+}
+
+/// Eight partial sums let the compiler use vector instructions. Landmarks come in multiples of 8.
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let mut sums = [0.0; 8];
+    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum()
+}

@@ -1,0 +1,281 @@
+//! Everything between reading the graph and the first round: replicas, the partition, the method,
+//! the order of the sources, and the widest batch that pays and fits.
+
+mod batching;
+mod memory;
+mod options;
+pub(crate) mod reduce;
+mod sources;
+mod survey;
+mod width;
+
+use std::borrow::Cow;
+
+use bytesize::ByteSize;
+
+use crate::comm::Comm;
+use crate::engine::{self, Goal, Kernel, Limits, Method, Schedule, Source, Task, WIDTHS};
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::Graph;
+use crate::partition::{Layout, Partition};
+use crate::world::World;
+
+pub use options::{Options, Replicas};
+pub(crate) use sources::Selection;
+pub use sources::Sources;
+
+use memory::{BatchShape, Footprint, Share, State};
+use survey::Survey;
+
+const WIDEST: usize = WIDTHS[WIDTHS.len() - 1];
+
+/// What to plan for.
+pub(crate) struct Request<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) sources: Vec<Source>,
+    pub(crate) goal: &'a Goal,
+    pub(crate) options: &'a Options,
+    /// Source detection, with this many sources a vertex.
+    pub(crate) nearest: Option<usize>,
+}
+
+pub(crate) struct Plan {
+    /// The ranks that hold this rank's copy of the graph. They are consecutive in the world.
+    pub(crate) group: Comm,
+    pub(crate) partition: Partition,
+    /// Each `width` of them are a batch.
+    pub(crate) sources: Vec<Source>,
+    pub(crate) summary: Summary,
+    method: Method,
+    limits: Limits,
+    lightest: f64,
+}
+
+/// The choices that a plan made.
+#[derive(Clone, Copy)]
+pub(crate) struct Summary {
+    pub(crate) replicas: usize,
+    pub(crate) threads: usize,
+    pub(crate) schedule: Schedule,
+    pub(crate) kernel: Kernel,
+    pub(crate) method: &'static str,
+    /// Whether the schedule makes a difference to the method.
+    pub(crate) follows_schedule: bool,
+    pub(crate) width: usize,
+    /// After reductions and any checkpoint.
+    pub(crate) searches: usize,
+    pub(crate) predicted_peak_bytes: u64,
+}
+
+impl Plan {
+    pub(crate) fn make(world: &World, request: Request) -> Result<Self> {
+        let Request { graph, mut sources, goal, options, nearest } = request;
+        let comm = &world.comm;
+        let kernel = comm.agree(Kernel::select(options.simd))?;
+        let lightest = lightest_weight(comm, graph)?;
+
+        let state = state_of(graph.is_weighted().then_some(State::Dag), options, nearest);
+        let mut footprint = Footprint::new(world, graph, goal, state, sources.len());
+        let replicas = count_replicas(&footprint, options, comm.size(), sources.len())?;
+        let group = comm.split(comm.rank() / (comm.size() / replicas));
+        let copy = if replicas == 1 {
+            Cow::Borrowed(graph)
+        } else {
+            Cow::Owned(graph.replicate(comm, &group))
+        };
+
+        let layout =
+            if matches!(goal, Goal::Tables(_)) { Layout::Contiguous } else { Layout::Fast };
+        let t0 = std::time::Instant::now();
+        let partition = comm.agree(Partition::build(&group, &copy, layout))?;
+        log::debug!("XT partition {:?}", t0.elapsed());
+        let share = Share::of(comm, &partition);
+        let method = choose_method(&group, &copy, &partition, footprint.limits(share, true));
+        if let Method::Weighted = method {
+            footprint.state = State::Weighted;
+        }
+
+        let threads = world.threads();
+        let widths =
+            candidate_widths(footprint.state, options, sources.len(), threads * replicas, &group);
+        let is_packed = !matches!(footprint.state, State::Pipelined | State::Nearest(_));
+        let may_delay = footprint.state == State::Wavefront
+            && options.reduce
+            && options.batch.is_none()
+            && goal.max_hops().is_none()
+            && sources.len() > WIDEST
+            && std::env::var("X_NODELAY").is_err();
+        let mut shapes: Vec<_> = widths.iter().copied().map(BatchShape::assumed).collect();
+        let mut leads = Vec::new();
+        if is_packed
+            && sources.len() > 1
+            && graph.arc_count() > 0
+            && std::env::var("X_NOCLUSTER").is_err()
+        {
+            let survey = Survey::take(&group, &copy, &partition, &sources);
+            log::debug!("XT survey {:?}", t0.elapsed());
+            let arrangement = batching::arrange(&group, &survey, may_delay);
+            sources = arrangement.order.iter().map(|&place| sources[place as usize]).collect();
+            shapes
+                .iter_mut()
+                .for_each(|shape| shape.entries_a_vertex = arrangement.entries_at(shape.width));
+            leads = arrangement.leads;
+            log::debug!("XT arranged {:?} {shapes:?}", t0.elapsed());
+            if footprint.state != State::Dag {
+                let degree = graph.arc_count() as f64 / graph.vertex_count() as f64;
+                let cost = |shape: &BatchShape| width::cost_a_source(*shape, degree, share.heads);
+                shapes.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+            }
+        }
+        let (shape, limits, peak) =
+            footprint.first_that_fits(share, &shapes, cure(options, threads))?;
+        batching::set_delays(&mut sources, &leads, shape.width);
+
+        let summary = Summary {
+            replicas,
+            threads,
+            schedule: options.schedule,
+            kernel,
+            method: method.name(),
+            follows_schedule: footprint.state != State::Weighted,
+            width: shape.width,
+            searches: sources.len(),
+            predicted_peak_bytes: peak as u64,
+        };
+        log::debug!(
+            "expecting a peak of {} a rank, of {}",
+            ByteSize(peak as u64),
+            ByteSize(world.memory_bytes)
+        );
+        Ok(Self { group, partition, sources, summary, method, limits, lightest })
+    }
+
+    pub(crate) fn task<'a>(&'a self, goal: &'a Goal) -> Task<'a> {
+        let Summary { schedule, kernel, .. } = self.summary;
+        let (partition, method) = (&self.partition, &self.method);
+        Task {
+            partition,
+            method,
+            goal,
+            schedule,
+            kernel,
+            limits: self.limits,
+            lightest: self.lightest,
+        }
+    }
+
+    /// Which of the replicas this rank belongs to.
+    pub(crate) fn replica(&self, world: &World) -> usize {
+        world.rank() / self.group.size()
+    }
+}
+
+fn state_of(weighted: Option<State>, options: &Options, nearest: Option<usize>) -> State {
+    match (nearest, options.schedule) {
+        (Some(count), _) => State::Nearest(count),
+        (None, Schedule::Pipelined) => State::Pipelined,
+        (None, Schedule::Packed) => weighted.unwrap_or(State::Wavefront),
+    }
+}
+
+/// Refuses weights so heavy that a path's length could overflow.
+fn lightest_weight(comm: &Comm, graph: &Graph) -> Result<f64> {
+    let weights = || graph.arcs.weights.iter().flatten().copied();
+    let heaviest = comm.max_length(weights().fold(0.0, f64::max));
+    if (2.0 * heaviest * graph.vertex_count() as f64).is_infinite() {
+        let problem = format!(
+            "the weight {heaviest:e} could overflow a path's length; scale the weights down"
+        );
+        return Err(Error::new(ErrorKind::Graph, problem));
+    }
+    Ok(comm.min_length(weights().fold(f64::INFINITY, f64::min)))
+}
+
+fn choose_method(group: &Comm, graph: &Graph, partition: &Partition, limits: Limits) -> Method {
+    if !graph.is_weighted() {
+        return Method::Hops;
+    }
+    let levels = graph.directed.then(|| engine::dag_levels(group, partition, limits)).flatten();
+    levels.map_or(Method::Weighted, |levels| Method::Dag { levels })
+}
+
+/// Also refuses, before anything is built, a run that cannot fit however it is batched.
+fn count_replicas(
+    footprint: &Footprint,
+    options: &Options,
+    ranks: usize,
+    sources: usize,
+) -> Result<usize> {
+    let usual = BatchShape::assumed(options.batch.map_or(16, usize::from).min(sources.max(1)));
+    let fits = |replicas: &usize| footprint.fits(footprint.expected_share(ranks / replicas), usual);
+    let most = (1..=ranks)
+        .rev()
+        .filter(|&replicas| ranks.is_multiple_of(replicas))
+        .find(fits)
+        .unwrap_or(1);
+    let replicas = match options.replicas {
+        _ if matches!(footprint.state, State::Nearest(_)) => 1,
+        Replicas::Auto => most,
+        Replicas::Count(count) if ranks.is_multiple_of(count.get()) => count.get(),
+        Replicas::Count(count) => {
+            return Err(Error::usage(format!(
+                "--replicas {count} does not divide the {ranks} ranks; choose a divisor, or auto"
+            )));
+        }
+    };
+    if replicas == 1
+        && most > 1
+        && sources >= WIDEST * most
+        && !matches!(footprint.state, State::Nearest(_))
+    {
+        log::info!("{most} copies of the graph would fit; --replicas auto would be faster");
+    }
+    let narrowest = BatchShape::assumed(options.batch.map_or(1, usize::from).min(sources.max(1)));
+    let least = Share { ghosts: 0.0, ..footprint.expected_share(ranks / replicas) };
+    footprint.first_that_fits(least, &[narrowest], cure(options, 1))?;
+    Ok(replicas)
+}
+
+/// The widths to choose among, widest first. Each of the `workers` should get a batch.
+fn candidate_widths(
+    state: State,
+    options: &Options,
+    sources: usize,
+    workers: usize,
+    group: &Comm,
+) -> Vec<usize> {
+    let sources = sources.max(1);
+    if let Ok(x) = std::env::var("X_W") {
+        return vec![x.parse().unwrap()];
+    }
+    match (state, options.batch.map(usize::from)) {
+        (State::Nearest(_), _) => vec![sources],
+        (State::Pipelined, Some(width)) => vec![width.min(sources)],
+        (_, Some(width)) => {
+            if width.min(sources) > WIDEST {
+                log::warn!("a packed batch holds at most {WIDEST} sources, not {width}");
+            }
+            vec![width.min(sources).min(WIDEST)]
+        }
+        (_, None) => {
+            // Long lists spread an exchange's latency, and short ones stay in cache.
+            let widest = match state {
+                State::Pipelined if group.size() == 1 => 8,
+                State::Dag => 32,
+                _ => WIDEST,
+            };
+            let widest = widest.min(sources.div_ceil(workers).next_power_of_two().max(WIDTHS[1]));
+            WIDTHS.into_iter().rev().filter(|&width| width <= widest).collect()
+        }
+    }
+}
+
+/// The other ways to make a run smaller.
+fn cure(options: &Options, threads: usize) -> &'static str {
+    match options.replicas {
+        Replicas::Count(count) if count.get() > 1 => ", or lower --replicas",
+        _ if options.batch.is_some() => ", or lower --batch",
+        _ if threads > 1 => ", or lower --threads",
+        _ => "",
+    }
+}

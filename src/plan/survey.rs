@@ -1,0 +1,192 @@
+//! Measures how far each source is from a few landmarks.
+//!
+//! Sources with like distances to the landmarks have like distances to most vertices, and so share
+//! entries when they share a batch. The survey is one bit-parallel search against the arcs. It runs
+//! on the partition, and costs about as much as a few sources do.
+
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::comm::{Comm, ROOT};
+use crate::engine::{Source, lanes_in};
+use crate::graph::Graph;
+use crate::partition::{Partition, group_by_key};
+
+pub(super) const UNREACHED: u16 = u16::MAX;
+
+/// The landmarks of one search.
+type Lanes = u16;
+const LANES: usize = Lanes::BITS as usize;
+
+/// On the root, the hops from each source to each landmark.
+pub(super) struct Survey {
+    pub(super) landmarks: usize,
+    pub(super) distances: Vec<u16>,
+}
+
+impl Survey {
+    /// More sources can pay for more landmarks.
+    pub(super) fn landmarks_for(sources: usize) -> usize {
+        if let Ok(x) = std::env::var("X_L") {
+            return x.parse().unwrap();
+        }
+        LANES * (sources / 512).clamp(1, 4)
+    }
+
+    pub(super) fn take(
+        comm: &Comm,
+        graph: &Graph,
+        partition: &Partition,
+        sources: &[Source],
+    ) -> Self {
+        let landmarks = pick_landmarks(comm, graph, Self::landmarks_for(sources.len()));
+        let mut source_at = vec![u32::MAX; partition.own_count];
+        let mut own_sources = Vec::new();
+        for (index, source) in sources.iter().enumerate() {
+            if let Some(row) = partition.own_row(source.vertex) {
+                source_at[row as usize] = own_sources.len() as u32;
+                own_sources.push(index);
+            }
+        }
+
+        let transposed = (graph.directed || comm.size() > 1).then(|| {
+            group_by_key(partition.own_count, || {
+                partition.arcs().map(|(tail, head)| (head as usize, tail))
+            })
+        });
+        let (offsets, tails) =
+            transposed.as_ref().map_or((&partition.offsets, &partition.heads), |(a, b)| (a, b));
+        let search = Search {
+            partition,
+            offsets,
+            tails,
+            source_at: &source_at,
+            own_sources: own_sources.len(),
+        };
+        let found: Vec<_> = match comm.size() {
+            1 => landmarks.par_chunks(LANES).map(|some| search.run(&Comm::solo(), some)).collect(),
+            _ => landmarks.chunks(LANES).map(|some| search.run(comm, some)).collect(),
+        };
+
+        let length = if comm.is_root() { sources.len() * landmarks.len() } else { 0 };
+        let mut distances = vec![UNREACHED; length];
+        for (first, found) in (0..).step_by(LANES).zip(found) {
+            let reports = own_sources.iter().zip(found).map(|(&source, distances)| {
+                (ROOT, Report { place: source * landmarks.len() + first, distances })
+            });
+            comm.route(reports, |_, report| {
+                distances[report.place..][..LANES].copy_from_slice(&report.distances);
+            });
+        }
+        Self { landmarks: landmarks.len(), distances }
+    }
+
+    pub(super) fn of(&self, source: usize) -> &[u16] {
+        &self.distances[source * self.landmarks..][..self.landmarks]
+    }
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Report {
+    place: usize,
+    distances: [u16; LANES],
+}
+
+/// The heads of random arcs, because the work of a search lies where the arcs are.
+fn pick_landmarks(comm: &Comm, graph: &Graph, count: usize) -> Vec<u64> {
+    let first_arc = comm.sum_before(graph.arcs.heads.len() as u64);
+    let ours = (0..count as u64).map(|landmark| {
+        let arc = xxh3_64(&landmark.to_le_bytes()) % graph.arc_count();
+        arc.checked_sub(first_arc)
+            .and_then(|arc| graph.arcs.heads.get(arc as usize))
+            .map_or(0, |&head| head)
+    });
+    comm.sum_each(&ours.collect::<Vec<_>>())
+}
+
+struct Search<'a> {
+    partition: &'a Partition,
+    /// The rows of the tails of each own row.
+    offsets: &'a [usize],
+    tails: &'a [u32],
+    /// Each own row's place among the own sources.
+    source_at: &'a [u32],
+    own_sources: usize,
+}
+
+impl Search<'_> {
+    /// The distances from each own source to `landmarks`.
+    fn run(&self, comm: &Comm, landmarks: &[u64]) -> Vec<[u16; LANES]> {
+        let partition = self.partition;
+        let mut distances = vec![[UNREACHED; LANES]; self.own_sources];
+        let mut marks = Marks::new(partition.vertices.len());
+        for (lane, &landmark) in landmarks.iter().enumerate() {
+            partition.own_row(landmark).into_iter().for_each(|row| marks.offer(row, 1 << lane));
+        }
+        for distance in 0..UNREACHED {
+            let frontier = marks.take_fresh(|_| true);
+            if !comm.any(!frontier.is_empty()) {
+                break;
+            }
+            for &(row, lanes) in &frontier {
+                if let Some(distances) = distances.get_mut(self.source_at[row as usize] as usize) {
+                    lanes_in(lanes.into()).for_each(|lane| distances[lane] = distance);
+                }
+                let tails = &self.tails[self.offsets[row as usize]..self.offsets[row as usize + 1]];
+                tails.iter().for_each(|&tail| marks.offer(tail, lanes));
+            }
+            if comm.size() > 1 {
+                let ghosts = marks.take_fresh(|row| row as usize >= partition.own_count);
+                let news = ghosts.into_iter().map(|(row, lanes)| {
+                    let vertex = partition.vertices[row as usize];
+                    (partition.owner(vertex), [vertex, lanes.into()])
+                });
+                comm.route(news, |_, [vertex, lanes]| {
+                    partition
+                        .own_row(vertex)
+                        .into_iter()
+                        .for_each(|row| marks.offer(row, lanes as Lanes));
+                });
+            }
+        }
+        distances
+    }
+}
+
+/// For each row, the lanes that have reached it and those of them that are new.
+struct Marks {
+    seen_and_fresh: Vec<[Lanes; 2]>,
+    /// The first `fresh_count` have new lanes.
+    fresh_rows: Vec<u32>,
+    fresh_count: usize,
+}
+
+impl Marks {
+    fn new(rows: usize) -> Self {
+        Self { seen_and_fresh: vec![[0; 2]; rows], fresh_rows: vec![0; rows + 1], fresh_count: 0 }
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, row: u32, lanes: Lanes) {
+        let [seen, fresh] = self.seen_and_fresh[row as usize];
+        let new = lanes & !seen;
+        self.seen_and_fresh[row as usize] = [seen | new, fresh | new];
+        self.fresh_rows[self.fresh_count] = row;
+        self.fresh_count += usize::from((fresh == 0) & (new != 0));
+    }
+
+    fn take_fresh(&mut self, wanted: impl Fn(u32) -> bool) -> Vec<(u32, Lanes)> {
+        let mut taken = Vec::with_capacity(self.fresh_count);
+        for place in 0..std::mem::take(&mut self.fresh_count) {
+            let row = self.fresh_rows[place];
+            if wanted(row) {
+                taken.push((row, std::mem::take(&mut self.seen_and_fresh[row as usize][1])));
+            } else {
+                self.fresh_rows[self.fresh_count] = row;
+                self.fresh_count += 1;
+            }
+        }
+        taken
+    }
+}

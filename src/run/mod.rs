@@ -1,0 +1,69 @@
+//! Whole runs: from a graph and options, through a plan and the engine, to results.
+
+mod betweenness;
+mod checkpoint;
+mod collect;
+mod epochs;
+mod paths;
+mod problem;
+mod verify;
+
+use std::time::Instant;
+
+use crate::comm::Comm;
+use crate::engine::{Counters, Traffic};
+use crate::plan::{Plan, Summary};
+
+pub use betweenness::betweenness;
+pub(crate) use betweenness::{predict, score};
+pub(crate) use checkpoint::Checkpointing;
+pub(crate) use paths::{PathsRequest, shortest_paths};
+pub(crate) use verify::verify;
+
+/// Told how a run is going. Any thread of a rank may call it.
+pub(crate) trait Observer: Sync {
+    fn planned(&self, _plan: &Summary) {}
+
+    /// `done` of the plan's searches have ended.
+    fn progress(&self, _done: usize) {}
+}
+
+impl Observer for () {}
+
+/// What a run did, on this rank.
+pub(crate) struct Report {
+    /// The user's, before any reduction.
+    pub(crate) sources: usize,
+    pub(crate) plan: Summary,
+    /// Batches and rounds are counted by the first rank of each replica alone.
+    pub(crate) counters: Counters,
+    pub(crate) traffic: Traffic,
+    pub(crate) prepare_seconds: f64,
+    pub(crate) compute_seconds: f64,
+    pub(crate) write_seconds: f64,
+    pub(crate) checkpoint_seconds: f64,
+}
+
+impl Report {
+    /// Ends the preparation, which began at `started`.
+    fn new(world: &Comm, plan: &Plan, sources: usize, started: Instant) -> Self {
+        Self {
+            sources,
+            plan: plan.summary,
+            counters: Counters::default(),
+            traffic: Traffic::default(),
+            // Every rank then starts the next phase at once, so the phases' slowest times add up.
+            prepare_seconds: world.max_length(started.elapsed().as_secs_f64()),
+            compute_seconds: 0.0,
+            write_seconds: 0.0,
+            checkpoint_seconds: 0.0,
+        }
+    }
+
+    /// Adds the work of a crew. A rank that has traffic has only one.
+    fn add_work(&mut self, group: &Comm, counters: Counters, traffic: Traffic) {
+        let ours = Counters { batches: 0, forward_rounds: 0, backward_rounds: 0, ..counters };
+        self.counters += if group.is_root() { counters } else { ours };
+        self.traffic = traffic;
+    }
+}

@@ -1,0 +1,84 @@
+//! Checks a run's scores against the sequential [`brandes`](crate::brandes).
+
+use super::betweenness::scale;
+use crate::brandes;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{Adjacency, Graph};
+use crate::plan::Options;
+use crate::world::World;
+
+const RELATIVE_TOLERANCE: f64 = 1e-9;
+/// Sums below this are held to the same absolute tolerance as this is.
+const SMALL_SUM: f64 = 1e-3;
+
+/// Gathers the graph on the root, and fails if one of this rank's `scores` differs.
+pub(crate) fn verify(
+    world: &World,
+    graph: &Graph,
+    options: &Options,
+    scores: &[f64],
+) -> Result<()> {
+    let comm = &world.comm;
+    let selection = options.sources.select(comm, graph)?;
+    let whole = graph.gather(comm);
+    let sources = if comm.is_root() { &selection.vertices[..] } else { &[] };
+    let found = brandes::betweenness(&whole, sources, options.endpoints);
+    let sums = match (options.edges, graph.directed) {
+        (false, _) => found.of_vertices,
+        (true, true) => found.of_arcs,
+        (true, false) => of_edges(&whole, &found.of_arcs),
+    };
+    let first = comm.sum_before(scores.len() as u64);
+    let sums = comm.reslice(&sums, first..first + scores.len() as u64);
+
+    let scale = scale(graph, options, &selection);
+    let agrees = |place: usize| {
+        (scores[place] / scale - sums[place]).abs()
+            <= RELATIVE_TOLERANCE * sums[place].max(SMALL_SUM)
+    };
+    let wrong = (0..scores.len()).find(|&place| !agrees(place)).map(|place| {
+        let subject = match graph.own_edges().nth(place).filter(|_| options.edges) {
+            Some(edge) => format!("an edge of {}", graph.label(edge.tail).printable()),
+            None => {
+                format!("vertex {}", graph.label(graph.vertices.start + place as u64).printable())
+            }
+        };
+        let (found, expected) = (scores[place], sums[place] * scale);
+        let problem = format!(
+            "{subject} scores {found}, but {expected} by sequential Brandes; please report this"
+        );
+        Error::new(ErrorKind::Verification, problem)
+    });
+    comm.agree(wrong.map_or(Ok(()), Err))
+}
+
+/// Adds the two arcs of each undirected edge.
+fn of_edges(graph: &Adjacency, of_arcs: &[f64]) -> Vec<f64> {
+    let mut sums = Vec::new();
+    for tail in 0..graph.row_count() {
+        for arc in graph.span(tail).filter(|&arc| graph.heads[arc] > tail as u64) {
+            let head = graph.heads[arc] as usize;
+            let reverse =
+                graph.offsets[head] + graph.row(head).partition_point(|&end| end < tail as u64);
+            sums.push(of_arcs[arc] + of_arcs[reverse]);
+        }
+    }
+    sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::world::Resources;
+
+    #[test]
+    fn a_wrong_score_fails() {
+        let world = World::join(&Resources::default()).unwrap();
+        let graph = Graph::from_edges(&world, 3, [(0, 1), (1, 2)]).unwrap();
+        let check = |scores: [f64; 3]| verify(&world, &graph, &Options::default(), &scores);
+        assert!(check([0.0, 1.0, 0.0]).is_ok());
+        for wrong in [1.0 + 1e-8, f64::NAN] {
+            assert!(check([0.0, wrong, 0.0]).unwrap_err().to_string().contains("vertex 1 scores"));
+        }
+    }
+}
