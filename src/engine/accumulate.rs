@@ -8,7 +8,7 @@
 use bytemuck::Zeroable;
 
 use super::forward::Forward;
-use super::lanes::{Counts, prefetch};
+use super::lanes::{Counts, prefetch, vectorised};
 use super::program::{Block, Entry, ShortestPaths};
 use super::round_log::Span;
 use super::rounds::Stepper;
@@ -99,77 +99,87 @@ impl<'a, 'b, P: ShortestPaths> Backward<'a, 'b, P> {
     }
 
     /// Sums the successors of the ghost entries of a span, for their owner.
-    #[inline(always)]
     fn return_sums(&mut self, span: &Span) {
-        let Forward { program, log, mailbox, partition, counters, .. } = &mut *self.forward;
-        let (parcel, groups) = (&mut mailbox.outgoing[span.sender], program.groups());
-        let (mut for_distances, mut for_counts) =
-            (log.received_with(span), log.received_with(span));
-        for block in log.blocks(span) {
-            let (successors, cells) = program.successors(block, for_distances.as_mut());
-            for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
-                let (group, mask) = P::unpack(lanes);
-                sum_over(successors, index, &cells[group..], groups).write(mask, parcel);
-                if let (true, Some(received)) = (self.tally.scoring.edges, &mut for_counts) {
-                    let (counts, arcs) = (P::read_counts(lanes, received), successors.of(index));
-                    let quotient_of = |head| cells[head as usize * groups + group];
-                    self.tally.credit_arcs(partition, row, counts, arcs, quotient_of);
+        vectorised!(P, {
+            let Forward { program, log, mailbox, partition, counters, .. } = &mut *self.forward;
+            let (parcel, groups) = (&mut mailbox.outgoing[span.sender], program.groups());
+            let (mut for_distances, mut for_counts) =
+                (log.received_with(span), log.received_with(span));
+            for block in log.blocks(span) {
+                let (successors, cells) = program.successors(block, for_distances.as_mut());
+                for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
+                    let (group, mask) = P::unpack(lanes);
+                    sum_over(successors, index, &cells[group..], groups).write(mask, parcel);
+                    if let (true, Some(received)) = (self.tally.scoring.edges, &mut for_counts) {
+                        let (counts, arcs) =
+                            (P::read_counts(lanes, received), successors.of(index));
+                        let quotient_of = |head| cells[head as usize * groups + group];
+                        self.tally.credit_arcs(partition, row, counts, arcs, quotient_of);
+                    }
                 }
             }
-        }
-        counters.messages += span.entries.len() as u64;
+            counters.messages += span.entries.len() as u64;
+        })
     }
 
     /// Sizes the incoming buffers for the sums that the subscribers of a span will return.
-    #[inline(always)]
     fn expect_sums(&mut self, span: &Span) {
-        let Forward { log, mailbox, partition, .. } = &mut *self.forward;
-        for &Entry { row, lanes } in log.entries_of(span) {
-            let bytes = P::unpack(lanes).1.count_ones() as usize * P::Counts::LANE_BYTES;
-            for subscriber in partition.subscribers(row) {
-                mailbox.incoming[subscriber.rank as usize].append(bytes);
+        vectorised!(P, {
+            let Forward { log, mailbox, partition, .. } = &mut *self.forward;
+            for &Entry { row, lanes } in log.entries_of(span) {
+                let bytes = P::unpack(lanes).1.count_ones() as usize * P::Counts::LANE_BYTES;
+                for subscriber in partition.subscribers(row) {
+                    mailbox.incoming[subscriber.rank as usize].append(bytes);
+                }
             }
-        }
+        })
     }
 
     /// Finds the dependencies of own entries, scores them, and leaves (1 + δ) / σ in place of σ.
-    #[inline(always)]
     fn settle(&mut self, span: &Span) {
-        let Forward { program, log, mailbox, partition, .. } = &mut *self.forward;
-        let (tally, groups) = (&mut *self.tally, program.groups());
-        let Scoring { edges, endpoints, ref target_weights } = *tally.scoring;
-        let parcels = if partition.ranks > 1 { &mailbox.incoming[..] } else { &[] };
-        let mut returned: Vec<&[u8]> = parcels.iter().map(Buffer::bytes_with_slack).collect();
-        for block in log.blocks(span) {
-            let (successors, cells) = program.successors(block, None);
-            for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
-                prefetch_entry(block, index + PREFETCH_ENTRIES, cells, groups);
-                let (group, mask) = P::unpack(lanes);
-                let cell = row as usize * groups + group;
-                let mut sum = sum_over(successors, index, &cells[group..], groups);
-                for subscriber in partition.subscribers(row) {
-                    let part = Counts::read(mask, &mut returned[subscriber.rank as usize]);
-                    sum = sum.add_in(mask, part);
-                }
+        vectorised!(P, {
+            let Forward { program, log, mailbox, partition, .. } = &mut *self.forward;
+            let (tally, groups) = (&mut *self.tally, program.groups());
+            let Scoring { edges, endpoints, ref target_weights } = *tally.scoring;
+            let parcels = if partition.ranks > 1 { &mailbox.incoming[..] } else { &[] };
+            let mut returned: Vec<&[u8]> = parcels.iter().map(Buffer::bytes_with_slack).collect();
+            for block in log.blocks(span) {
+                let (successors, cells) = program.successors(block, None);
+                for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
+                    prefetch_entry(block, index + PREFETCH_ENTRIES, cells, groups);
+                    let (group, mask) = P::unpack(lanes);
+                    let cell = row as usize * groups + group;
+                    let mut sum = sum_over(successors, index, &cells[group..], groups);
+                    for subscriber in partition.subscribers(row) {
+                        let part = Counts::read(mask, &mut returned[subscriber.rank as usize]);
+                        sum = sum.add_in(mask, part);
+                    }
 
-                let counts = cells[cell];
-                if edges {
-                    let quotient_of = |head| cells[head as usize * groups + group];
-                    tally.credit_arcs(partition, row, counts, successors.of(index), quotient_of);
-                } else {
-                    let dependencies = counts.mul(sum).mul(tally.source_weights[group]);
-                    let as_target = if endpoints { mask.count_ones().into() } else { 0.0 };
-                    let score = P::Counts::zeroed().replace(mask, dependencies).total();
-                    tally.sums[row as usize].add(score + as_target);
+                    let counts = cells[cell];
+                    if edges {
+                        let quotient_of = |head| cells[head as usize * groups + group];
+                        tally.credit_arcs(
+                            partition,
+                            row,
+                            counts,
+                            successors.of(index),
+                            quotient_of,
+                        );
+                    } else {
+                        let dependencies = counts.mul(sum).mul(tally.source_weights[group]);
+                        let as_target = if endpoints { mask.count_ones().into() } else { 0.0 };
+                        let score = P::Counts::zeroed().replace(mask, dependencies).total();
+                        tally.sums[row as usize].add(score + as_target);
+                    }
+                    let targets = target_weights.get(row as usize).copied().unwrap_or(1.0);
+                    cells[cell] =
+                        counts.replace(mask, P::Counts::splat(targets).div(counts).add(sum));
                 }
-                let targets = target_weights.get(row as usize).copied().unwrap_or(1.0);
-                cells[cell] = counts.replace(mask, P::Counts::splat(targets).div(counts).add(sum));
             }
-        }
+        })
     }
 
     /// Rewinds the own entries of the rounds after `round`.
-    #[inline(always)]
     fn rewind_to(&mut self, round: u32) {
         let Forward { program, log, partition, .. } = &mut *self.forward;
         for span in log.spans[..self.rewound].iter().rev().take_while(|span| span.round > round) {
@@ -187,33 +197,28 @@ impl<P: ShortestPaths> Stepper for Backward<'_, '_, P> {
     }
 
     fn step(&mut self) -> bool {
-        P::with_instructions(
-            #[inline(always)]
-            || {
-                if let Some(span) = self.awaited.take() {
-                    self.settle(&span);
-                }
-                self.forward.mailbox.incoming.iter_mut().for_each(Buffer::clear);
-                let Some(step) = self.steps_left.checked_sub(1) else { return false };
-                self.steps_left = step;
-                while let Some(span) = self.forward.log.spans[..self.spans_left].last()
-                    && span.step == step
-                {
-                    let span = span.clone();
-                    self.spans_left -= 1;
-                    self.rewind_to(span.round);
-                    if span.sender != self.forward.partition.rank {
-                        self.return_sums(&span);
-                        continue;
-                    }
-                    if self.forward.partition.ranks > 1 {
-                        self.expect_sums(&span);
-                    }
-                    self.awaited = Some(span);
-                }
-                true
-            },
-        )
+        if let Some(span) = self.awaited.take() {
+            self.settle(&span);
+        }
+        self.forward.mailbox.incoming.iter_mut().for_each(Buffer::clear);
+        let Some(step) = self.steps_left.checked_sub(1) else { return false };
+        self.steps_left = step;
+        while let Some(span) = self.forward.log.spans[..self.spans_left].last()
+            && span.step == step
+        {
+            let span = span.clone();
+            self.spans_left -= 1;
+            self.rewind_to(span.round);
+            if span.sender != self.forward.partition.rank {
+                self.return_sums(&span);
+                continue;
+            }
+            if self.forward.partition.ranks > 1 {
+                self.expect_sums(&span);
+            }
+            self.awaited = Some(span);
+        }
+        true
     }
 }
 

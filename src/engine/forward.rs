@@ -3,7 +3,7 @@
 //! An entry goes once to each subscriber, which is the paper's broadcast combined by rank.
 //! On the wire a parcel is the entries' numbers, then the entries, then how many there are.
 
-use super::lanes::SAFE_COUNT_BITS;
+use super::lanes::{SAFE_COUNT_BITS, vectorised};
 use super::program::{Entry, Program};
 use super::round_log::{RoundLog, Span};
 use super::rounds::Stepper;
@@ -77,7 +77,6 @@ impl<'a, P: Program> Forward<'a, P> {
     }
 
     /// Pushes what the last exchange carried.
-    #[inline(always)]
     fn receive(&mut self) {
         if !self.program.is_logged() {
             self.log.clear();
@@ -118,7 +117,6 @@ impl<'a, P: Program> Forward<'a, P> {
     }
 
     /// Moves on by what all ranks said, to the next piece, round or phase.
-    #[inline(always)]
     fn advance(&mut self) {
         let (clock, flags) = (&mut self.clock, self.mailbox.flags);
         clock.step += 1;
@@ -136,7 +134,6 @@ impl<'a, P: Program> Forward<'a, P> {
         }
     }
 
-    #[inline(always)]
     fn depart(&mut self) {
         self.clock.round += 1;
         self.departing.clear();
@@ -153,25 +150,26 @@ impl<'a, P: Program> Forward<'a, P> {
     }
 
     /// Packs as many of the round's entries as one exchange may carry.
-    #[inline(always)]
     fn send(&mut self) {
         if self.partition.ranks == 1 {
             self.sent = self.departing.len();
             return;
         }
         let (outgoing, mut bytes) = (&mut self.mailbox.outgoing, 0);
-        while bytes < self.piece_bytes && self.sent < self.departing.len() {
-            let entry = self.departing[self.sent];
-            self.sent += 1;
-            for subscriber in self.partition.subscribers(entry.row) {
-                let parcel = &mut outgoing[subscriber.rank as usize];
-                let before = parcel.len();
-                self.program.write(entry, parcel);
-                bytes += parcel.len() - before + size_of_val(&entry);
-                self.addressed[subscriber.rank as usize]
-                    .push(Entry { row: subscriber.row, ..entry });
+        vectorised!(P, {
+            while bytes < self.piece_bytes && self.sent < self.departing.len() {
+                let entry = self.departing[self.sent];
+                self.sent += 1;
+                for subscriber in self.partition.subscribers(entry.row) {
+                    let parcel = &mut outgoing[subscriber.rank as usize];
+                    let before = parcel.len();
+                    self.program.write(entry, parcel);
+                    bytes += parcel.len() - before + size_of_val(&entry);
+                    self.addressed[subscriber.rank as usize]
+                        .push(Entry { row: subscriber.row, ..entry });
+                }
             }
-        }
+        });
         for (parcel, entries) in outgoing.iter_mut().zip(&mut self.addressed) {
             if !entries.is_empty() {
                 let count = entries.len() / size_of::<Entry<P::Lanes>>();
@@ -192,22 +190,17 @@ impl<P: Program> Stepper for Forward<'_, P> {
     }
 
     fn step(&mut self) -> bool {
-        P::with_instructions(
-            #[inline(always)]
-            || {
-                if self.clock.round > 0 && !self.clock.finished {
-                    self.receive();
-                    self.advance();
-                }
-                if self.clock.finished {
-                    return false;
-                }
-                if self.clock.round == 0 || self.mailbox.flags & ROUND_GOES_ON == 0 {
-                    self.depart();
-                }
-                self.send();
-                true
-            },
-        )
+        if self.clock.round > 0 && !self.clock.finished {
+            self.receive();
+            self.advance();
+        }
+        if self.clock.finished {
+            return false;
+        }
+        if self.clock.round == 0 || self.mailbox.flags & ROUND_GOES_ON == 0 {
+            self.depart();
+        }
+        self.send();
+        true
     }
 }

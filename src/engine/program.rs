@@ -35,7 +35,7 @@ pub(super) type Received<'a, 'b> = Option<&'a mut &'b [u8]>;
 pub(super) trait Program: Send {
     type Lanes: Pod + Send + Sync;
 
-    /// See [`Counts::with_instructions`].
+    /// What [`vectorised`](super::lanes::vectorised) calls.
     fn with_instructions<T>(work: impl FnOnce() -> T) -> T {
         work()
     }

@@ -6,6 +6,8 @@ mod collect;
 mod epochs;
 mod paths;
 mod problem;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 use std::time::Instant;

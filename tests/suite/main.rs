@@ -1,7 +1,14 @@
 //! Tests of the `mrbc` program, alone and under a real `mpirun`. One binary links faster than many.
 
+mod checkpoints;
+mod commands;
 mod congest;
 mod generate;
 mod hdf5_graphs;
+mod memory;
+mod paths;
+mod schedules;
+mod scores;
 mod support;
 mod text_formats;
+mod weights;

@@ -26,6 +26,20 @@ use crate::numbers::{Wide, ties};
 pub use kernel::Simd;
 pub(crate) use kernel::{ForLanes, Kernel, WIDTHS};
 
+/// Evaluates `$work` compiled for the instructions of `$owner`, a row type or a program.
+///
+/// Everything from `$work` down to the row operations must be `#[inline(always)]`. Otherwise it is
+/// compiled for the baseline CPU: still right, but slow.
+macro_rules! vectorised {
+    ($owner:ty, $work:expr) => {
+        <$owner>::with_instructions(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(super) use vectorised;
+
 /// A set of lanes as it is stored: the narrowest integer with a bit for each.
 pub(crate) trait Mask: Pod + Send + Sync {
     fn from_bits(bits: u64) -> Self;
@@ -68,8 +82,7 @@ pub(crate) trait Counts: Pod + Send + Sync {
     /// A row of distances with the same lanes.
     type Lengths: Lengths;
 
-    /// Runs `work` compiled for this row's instructions. Everything from `work` down to the row
-    /// operations must be `#[inline(always)]`, or it is compiled for the baseline CPU and is slow.
+    /// What [`vectorised`] calls.
     fn with_instructions<T>(work: impl FnOnce() -> T) -> T;
 
     fn splat(value: f64) -> Self;

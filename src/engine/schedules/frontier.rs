@@ -33,7 +33,6 @@ impl<M: Mask> Frontier<M> {
 
     /// Empties the frontier into `entries`. A dense one comes out in row order, which turns the
     /// round's reads of arcs and counts into sweeps.
-    #[inline(always)]
     pub(super) fn drain_into(&mut self, entries: &mut Vec<Entry<M>>) {
         let (masks, rows) = (&mut self.masks[..], &mut self.rows[..]);
         if self.length > masks.len() / 16 {

@@ -5,7 +5,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Buffer;
-use crate::engine::lanes::{Counts, Lengths, Mask};
+use crate::engine::lanes::{Counts, Lengths, Mask, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::{SuccessorLog, Successors};
 use crate::engine::table::Table;
@@ -95,7 +95,6 @@ impl<C: Counts, T: Timetable<C::Mask>> Program for Relax<'_, C, T> {
         C::with_instructions(work)
     }
 
-    #[inline(always)]
     fn depart(&mut self, round: u32, entries: &mut Vec<Entry<Self::Lanes>>) -> bool {
         self.timetable.depart(round, bytemuck::cast_slice(&self.distances), entries)
     }
@@ -107,45 +106,47 @@ impl<C: Counts, T: Timetable<C::Mask>> Program for Relax<'_, C, T> {
         self.counts[cell].write(mask, buffer);
     }
 
-    #[inline(always)]
     fn push(&mut self, block: Block<Self::Lanes>, mut received: Received) {
-        let (partition, groups) = (self.partition, self.groups);
-        for &entry in block.entries {
-            let (group, mask, sent_distances, sent_counts) = self.message(entry, &mut received);
-            let farther = mask & self.farthest.at_most(sent_distances);
-            self.farthest = self.farthest.replace(farther, sent_distances);
-            let (distances, counts) = (&mut self.distances[..], &mut self.counts[..]);
-            for arc in partition.span(entry.row) {
-                let head = partition.heads[arc];
-                let cell = head as usize * groups + group;
-                let offered = sent_distances.add(Counts::splat(partition.weight(arc)));
-                let known = distances[cell];
-                let no_longer = mask & offered.at_most(known.longest_tie());
-                if no_longer == 0 {
-                    continue;
-                }
-                let shorter = no_longer & !known.at_most(offered.longest_tie());
-                distances[cell] = known.replace(no_longer, offered.min(known));
-                counts[cell] =
-                    counts[cell].replace(shorter, C::zeroed()).add_in(no_longer, sent_counts);
-                if shorter != 0 {
-                    self.timetable.offer(head, group, shorter, offered.values()[0]);
+        vectorised!(C, {
+            let (partition, groups) = (self.partition, self.groups);
+            for &entry in block.entries {
+                let (group, mask, sent_distances, sent_counts) = self.message(entry, &mut received);
+                let farther = mask & self.farthest.at_most(sent_distances);
+                self.farthest = self.farthest.replace(farther, sent_distances);
+                let (distances, counts) = (&mut self.distances[..], &mut self.counts[..]);
+                for arc in partition.span(entry.row) {
+                    let head = partition.heads[arc];
+                    let cell = head as usize * groups + group;
+                    let offered = sent_distances.add(Counts::splat(partition.weight(arc)));
+                    let known = distances[cell];
+                    let no_longer = mask & offered.at_most(known.longest_tie());
+                    if no_longer == 0 {
+                        continue;
+                    }
+                    let shorter = no_longer & !known.at_most(offered.longest_tie());
+                    distances[cell] = known.replace(no_longer, offered.min(known));
+                    counts[cell] =
+                        counts[cell].replace(shorter, C::zeroed()).add_in(no_longer, sent_counts);
+                    if shorter != 0 {
+                        self.timetable.offer(head, group, shorter, offered.values()[0]);
+                    }
                 }
             }
-        }
+        })
     }
 
     fn is_logged(&self) -> bool {
         true
     }
 
-    #[inline(always)]
     fn nears_overflow(&self, entries: &[Entry<Self::Lanes>]) -> bool {
-        let mut lanes = 0;
-        for &entry in entries {
-            lanes |= self.counts[self.cell(entry)].near_overflow();
-        }
-        lanes != 0
+        vectorised!(C, {
+            let mut lanes = 0;
+            for &entry in entries {
+                lanes |= self.counts[self.cell(entry)].near_overflow();
+            }
+            lanes != 0
+        })
     }
 }
 
@@ -206,34 +207,35 @@ impl<C: Counts, T: Timetable<C::Mask>> ShortestPaths for Relax<'_, C, T> {
         C::read(mask, received)
     }
 
-    #[inline(always)]
     fn successors(
         &mut self,
         block: Block<Self::Lanes>,
         mut received: Received,
     ) -> (Successors<'_, C::Mask>, &mut [C]) {
-        let Self { partition, groups, longest_pushed, .. } = *self;
-        let distances = &self.distances[..];
-        if let Some(mut lister) = self.successors.open(block.first) {
-            for &Entry { row, lanes } in block.entries {
-                let (group, mask) = Self::unpack(lanes);
-                let sent = match &mut received {
-                    Some(bytes) => (C::Lengths::read(mask, bytes), C::read(mask, bytes)).0,
-                    None => distances[row as usize * groups + group],
-                };
-                let mask = mask & sent.at_most(Counts::splat(longest_pushed));
-                let first = partition.span(row).start;
-                lister.list(
-                    &partition.heads[partition.span(row)],
-                    #[inline(always)]
-                    |place, head| {
-                        let offered = sent.add(Counts::splat(partition.weight(first + place)));
-                        mask & offered
-                            .at_most(distances[head as usize * groups + group].longest_tie())
-                    },
-                );
+        vectorised!(C, {
+            let Self { partition, groups, longest_pushed, .. } = *self;
+            let distances = &self.distances[..];
+            if let Some(mut lister) = self.successors.open(block.first) {
+                for &Entry { row, lanes } in block.entries {
+                    let (group, mask) = Self::unpack(lanes);
+                    let sent = match &mut received {
+                        Some(bytes) => (C::Lengths::read(mask, bytes), C::read(mask, bytes)).0,
+                        None => distances[row as usize * groups + group],
+                    };
+                    let mask = mask & sent.at_most(Counts::splat(longest_pushed));
+                    let first = partition.span(row).start;
+                    lister.list(
+                        &partition.heads[partition.span(row)],
+                        #[inline(always)]
+                        |place, head| {
+                            let offered = sent.add(Counts::splat(partition.weight(first + place)));
+                            mask & offered
+                                .at_most(distances[head as usize * groups + group].longest_tie())
+                        },
+                    );
+                }
             }
-        }
-        (self.successors.close(block.first), &mut self.counts)
+            (self.successors.close(block.first), &mut self.counts)
+        })
     }
 }

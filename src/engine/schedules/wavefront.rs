@@ -10,7 +10,7 @@ use bytemuck::Zeroable;
 
 use super::frontier::Frontier;
 use crate::comm::Buffer;
-use crate::engine::lanes::{Counts, Mask, prefetch};
+use crate::engine::lanes::{Counts, Mask, prefetch, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::{SuccessorLog, Successors};
 use crate::engine::table::Table;
@@ -110,7 +110,7 @@ impl<'a, C: Counts, G: Gate<C::Mask>> Wavefront<'a, C, G> {
 }
 
 /// The successors of a block, from the log if they are still there.
-#[inline(always)]
+#[inline(never)]
 fn find_successors<'a, M: Mask>(
     log: &'a mut SuccessorLog<M>,
     block: Block<M>,
@@ -134,11 +134,10 @@ impl<C: Counts, G: Gate<C::Mask>> Program for Wavefront<'_, C, G> {
     type Lanes = C::Mask;
 
     #[inline(always)]
-    fn with_instructions<T>(work: impl FnOnce() -> T) -> T {
+    fn with_instructions<R>(work: impl FnOnce() -> R) -> R {
         C::with_instructions(work)
     }
 
-    #[inline(always)]
     fn depart(&mut self, round: u32, entries: &mut Vec<Entry<C::Mask>>) -> bool {
         while let Some((_, row, lane)) = self.starts.pop_if(|start| start.0 == round) {
             self.frontier.marker().mark(row, 1 << lane);
@@ -158,47 +157,50 @@ impl<C: Counts, G: Gate<C::Mask>> Program for Wavefront<'_, C, G> {
         }
     }
 
-    #[inline(always)]
     fn push(&mut self, block: Block<C::Mask>, mut received: Received) {
-        let Self { successors, partition, gate, last_pushing_round, .. } = self;
-        let successors = find_successors(successors, block, partition, gate, *last_pushing_round);
-        let (mut frontier, mut arrive) = (self.frontier.marker(), gate.arrivals());
-        if !self.counting {
-            for (head, mask) in successors.of_block(block.entries.len()) {
-                frontier.mark(head, arrive(head, mask));
-            }
-            return;
-        }
-        let counts = &mut self.counts[..];
-        for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
-            let sent = match &mut received {
-                Some(bytes) => C::read(lanes.bits(), bytes),
-                None if successors.span(index).is_empty() => continue,
-                None => {
-                    if let Some(later) = block.entries.get(index + 4) {
-                        prefetch(counts.as_ptr().wrapping_add(later.row as usize));
-                    }
-                    counts[row as usize]
+        vectorised!(C, {
+            let Self { successors, partition, gate, last_pushing_round, .. } = self;
+            let successors =
+                find_successors(successors, block, partition, gate, *last_pushing_round);
+            let (mut frontier, mut arrive) = (self.frontier.marker(), gate.arrivals());
+            if !self.counting {
+                for (head, mask) in successors.of_block(block.entries.len()) {
+                    frontier.mark(head, arrive(head, mask));
                 }
-            };
-            for (head, mask) in successors.prefetching(index, counts.as_ptr(), 1) {
-                counts[head as usize] = counts[head as usize].add_in(mask, sent);
-                frontier.mark(head, arrive(head, mask));
+                return;
             }
-        }
+            let counts = &mut self.counts[..];
+            for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
+                let sent = match &mut received {
+                    Some(bytes) => C::read(lanes.bits(), bytes),
+                    None if successors.span(index).is_empty() => continue,
+                    None => {
+                        if let Some(later) = block.entries.get(index + 4) {
+                            prefetch(counts.as_ptr().wrapping_add(later.row as usize));
+                        }
+                        counts[row as usize]
+                    }
+                };
+                for (head, mask) in successors.prefetching(index, counts.as_ptr(), 1) {
+                    counts[head as usize] = counts[head as usize].add_in(mask, sent);
+                    frontier.mark(head, arrive(head, mask));
+                }
+            }
+        })
     }
 
     fn is_logged(&self) -> bool {
         true
     }
 
-    #[inline(always)]
     fn nears_overflow(&self, entries: &[Entry<C::Mask>]) -> bool {
-        let (counts, mut lanes) = (&self.counts[..], 0);
-        for entry in if self.counting { entries } else { &[] } {
-            lanes |= counts[entry.row as usize].near_overflow();
-        }
-        lanes != 0
+        vectorised!(C, {
+            let (counts, mut lanes) = (&self.counts[..], 0);
+            for entry in if self.counting { entries } else { &[] } {
+                lanes |= counts[entry.row as usize].near_overflow();
+            }
+            lanes != 0
+        })
     }
 }
 

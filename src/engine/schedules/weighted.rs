@@ -13,7 +13,7 @@ use bytemuck::Zeroable;
 use super::frontier::Frontier;
 use super::wavefront::{Gate, Wavefront};
 use crate::comm::Buffer;
-use crate::engine::lanes::{Counts, Lengths, Mask};
+use crate::engine::lanes::{Counts, Lengths, Mask, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::Successors;
 use crate::engine::table::Table;
@@ -104,7 +104,6 @@ impl<'a, C: Counts> Weighted<'a, C> {
         *nearness = distance.min(*nearness);
     }
 
-    #[inline(always)]
     fn depart_nearest(&mut self, entries: &mut Vec<Entry<C::Mask>>) {
         for (nearness, row) in &mut self.pending {
             *nearness = self.improved[*row as usize].1;
@@ -154,11 +153,10 @@ impl<C: Counts> Program for Weighted<'_, C> {
     type Lanes = C::Mask;
 
     #[inline(always)]
-    fn with_instructions<T>(work: impl FnOnce() -> T) -> T {
+    fn with_instructions<R>(work: impl FnOnce() -> R) -> R {
         C::with_instructions(work)
     }
 
-    #[inline(always)]
     fn depart(&mut self, round: u32, entries: &mut Vec<Entry<C::Mask>>) -> bool {
         match self.phase {
             Phase::Search => self.depart_nearest(entries),
@@ -179,21 +177,22 @@ impl<C: Counts> Program for Weighted<'_, C> {
         }
     }
 
-    #[inline(always)]
     fn push(&mut self, block: Block<C::Mask>, mut received: Received) {
-        if self.phase == Phase::Count {
-            return self.counting.push(block, received);
-        }
-        for &Entry { row, lanes } in block.entries {
-            let sent = match &mut received {
-                Some(bytes) => C::Lengths::read(lanes.bits(), bytes),
-                None => self.distances[row as usize],
-            };
-            match self.phase {
-                Phase::Search => self.relax(row, lanes.bits(), sent),
-                _ => self.mark_tight_arcs(row, lanes.bits(), sent),
+        vectorised!(C, {
+            if self.phase == Phase::Count {
+                return self.counting.push(block, received);
             }
-        }
+            for &Entry { row, lanes } in block.entries {
+                let sent = match &mut received {
+                    Some(bytes) => C::Lengths::read(lanes.bits(), bytes),
+                    None => self.distances[row as usize],
+                };
+                match self.phase {
+                    Phase::Search => self.relax(row, lanes.bits(), sent),
+                    _ => self.mark_tight_arcs(row, lanes.bits(), sent),
+                }
+            }
+        })
     }
 
     fn next_phase(&mut self) -> bool {

@@ -81,6 +81,35 @@ impl Folder {
     pub fn fail(&self, ranks: usize, arguments: &str, status: i32) -> String {
         Outcome::of(&mut self.command(ranks, arguments)).failed(status)
     }
+
+    /// The scores that `mrbc bc ARGUMENTS` writes.
+    #[track_caller]
+    pub fn scores(&self, ranks: usize, arguments: &str) -> Vec<f64> {
+        self.run(ranks, &format!("bc {arguments} -o scores.csv"));
+        self.written_scores()
+    }
+
+    /// The last column of `scores.csv`.
+    pub fn written_scores(&self) -> Vec<f64> {
+        let score = |line: &str| line.rsplit(',').next().unwrap().parse().unwrap();
+        self.read("scores.csv").lines().skip(1).map(score).collect()
+    }
+
+    /// Writes `sources.txt` for the vertices of a [`super::TestGraph`].
+    pub fn write_sources(&self, vertices: &[usize]) {
+        let lines = vertices.iter().map(|vertex| format!("{}\n", vertex + 1));
+        self.write("sources.txt", lines.collect::<String>());
+    }
+
+    /// The names of the files here, in order.
+    pub fn listing(&self) -> Vec<String> {
+        let files =
+            fs::read_dir(self.0.path()).unwrap().flatten().filter(|entry| entry.path().is_file());
+        let mut names: Vec<_> =
+            files.map(|entry| entry.file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
 }
 
 impl Outcome {

@@ -1,0 +1,169 @@
+//! Seeded property tests of whole runs against Brandes, on one rank.
+
+use std::num::NonZeroUsize;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::betweenness::scale;
+use super::{betweenness, verify};
+use crate::engine::{Schedule, Simd};
+use crate::graph::{Arc, Assembly, Blocks, Graph, Label, Labels, Orientation};
+use crate::plan::{Options, Selection, Sources};
+use crate::world::{Resources, World};
+
+/// A way to add the next vertex. Each gives some reduction something to find.
+#[derive(Clone, Debug)]
+enum Growth {
+    /// Arcs to these earlier vertices: none, a leaf, a chain, or a cycle.
+    ArcsTo(Vec<usize>),
+    ArcsFrom(Vec<usize>),
+    Twin {
+        of: usize,
+        adjacent: bool,
+    },
+}
+
+fn growth() -> impl Strategy<Value = (Growth, u8)> {
+    let growth = prop_oneof![
+        vec(0..99usize, 0..3).prop_map(Growth::ArcsTo),
+        vec(0..99usize, 1..3).prop_map(Growth::ArcsFrom),
+        (0..99usize, any::<bool>()).prop_map(|(of, adjacent)| Growth::Twin { of, adjacent }),
+    ];
+    (growth, 1..4u8)
+}
+
+fn grow(world: &World, steps: &[(Growth, u8)], orientation: Orientation, weighted: bool) -> Graph {
+    let mut arcs: Vec<Arc> = Vec::new();
+    for (new, (growth, tenths)) in (1..).zip(steps) {
+        let (earlier, weight) = (|pick: &usize| *pick as u64 % new, f64::from(*tenths) / 10.0);
+        let ends: Vec<(u64, u64)> = match growth {
+            Growth::ArcsTo(picks) => picks.iter().map(|pick| (new, earlier(pick))).collect(),
+            Growth::ArcsFrom(picks) => picks.iter().map(|pick| (earlier(pick), new)).collect(),
+            Growth::Twin { of, adjacent } => {
+                let swap = |end| if end == earlier(of) { new } else { end };
+                let copies = arcs.iter().map(|arc| (swap(arc.tail), swap(arc.head)));
+                let copies = copies.filter(|&(tail, head)| tail == new || head == new);
+                copies.chain(adjacent.then_some((new, earlier(of)))).collect()
+            }
+        };
+        arcs.extend(ends.into_iter().map(|(tail, head)| Arc { tail, head, weight }));
+    }
+    let blocks = Blocks::even(steps.len() as u64 + 1, 1);
+    let mut assembly = Assembly::new(world, blocks, orientation, weighted).unwrap();
+    assembly.add(arcs);
+    assembly.finish(Labels::Counted { first: 0 })
+}
+
+fn orientation() -> impl Strategy<Value = Orientation> {
+    proptest::sample::select(vec![
+        Orientation::Directed,
+        Orientation::Undirected,
+        Orientation::BothWays,
+    ])
+}
+
+fn options() -> impl Strategy<Value = Options> {
+    let sources = prop_oneof![
+        Just(Sources::All),
+        (1..150u64, any::<u64>()).prop_map(|(count, seed)| Sources::Sample { count, seed })
+    ];
+    let simd = proptest::sample::select(Simd::available());
+    (sources, any::<[bool; 5]>(), 0..70usize, simd).prop_map(|(sources, flags, batch, simd)| {
+        Options {
+            sources,
+            normalized: flags[0],
+            endpoints: flags[1] && !flags[2],
+            edges: flags[2],
+            schedule: if flags[3] { Schedule::Pipelined } else { Schedule::Packed },
+            batch: NonZeroUsize::new(batch).filter(|_| flags[4]),
+            simd: Some(simd),
+            ..Options::default()
+        }
+    })
+}
+
+fn check(steps: &[(Growth, u8)], orientation: Orientation, weighted: bool, options: &Options) {
+    let world = World::join(&Resources::default()).unwrap();
+    let graph = grow(&world, steps, orientation, weighted);
+    verify(&world, &graph, options, &betweenness(&world, &graph, options).unwrap()).unwrap();
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn reductions_change_no_score(steps in vec(growth(), 0..90), orientation in orientation(), weighted: bool) {
+        check(&steps, orientation, weighted, &Options::default());
+    }
+
+    #[test]
+    fn every_combination_of_options_agrees(
+        steps in vec(growth(), 0..90),
+        orientation in orientation(),
+        weighted: bool,
+        options in options(),
+    ) {
+        check(&steps, orientation, weighted, &options);
+    }
+}
+
+#[test]
+fn reductions_serve_a_large_sample_of_a_sparse_graph() {
+    let chain = |new: usize| {
+        Growth::ArcsTo(if new.is_multiple_of(5) { vec![new, new / 2] } else { vec![new - new % 3] })
+    };
+    let steps: Vec<_> = (0..400).map(|new| (chain(new), 1 + new as u8 % 3)).collect();
+    let options =
+        Options { sources: Sources::Sample { count: 200, seed: 1 }, ..Options::default() };
+    let world = World::join(&Resources::default()).unwrap();
+    for weighted in [false, true] {
+        let graph = grow(&world, &steps, Orientation::Undirected, weighted);
+        let (scores, report) = super::score(&world, &graph, &options, None, &()).unwrap();
+        assert_ne!(report.plan.searches, 200);
+        verify(&world, &graph, &options, &scores).unwrap();
+    }
+}
+
+#[test]
+fn the_mean_over_every_sample_is_the_exact_score() {
+    let world = World::join(&Resources::default()).unwrap();
+    let pairs = [(0, 1), (1, 2), (2, 3), (3, 0), (3, 4), (4, 5), (1, 4)];
+    for graph in
+        [Graph::from_arcs(&world, 6, pairs).unwrap(), Graph::from_edges(&world, 6, pairs).unwrap()]
+    {
+        for (flags, size) in (0..6).flat_map(|flags| (1..6).map(move |size| (flags, size))) {
+            let options = Options {
+                normalized: flags % 2 == 1,
+                endpoints: flags / 2 == 1,
+                edges: flags / 2 == 2,
+                ..Options::default()
+            };
+            let exact = betweenness(&world, &graph, &options).unwrap();
+            let subsets: Vec<u32> =
+                (0..64).filter(|subset: &u32| subset.count_ones() == size).collect();
+            let mut mean = vec![0.0; exact.len()];
+            for subset in &subsets {
+                let vertices: Vec<u64> =
+                    (0..6).filter(|vertex| subset >> vertex & 1 == 1).collect();
+                let sources = Sources::Listed(
+                    vertices.iter().map(|&vertex| Label::Id(vertex as i64)).collect(),
+                );
+                let unscaled =
+                    scale(&graph, &options, &Selection { vertices: Vec::new(), scale: 1.0 });
+                let scaling =
+                    scale(&graph, &options, &Selection::of_sample(vertices, 6)) / unscaled;
+                let sums =
+                    betweenness(&world, &graph, &Options { sources, ..options.clone() }).unwrap();
+                mean.iter_mut()
+                    .zip(sums)
+                    .for_each(|(mean, sum)| *mean += sum * scaling / subsets.len() as f64);
+            }
+            assert!(
+                mean.iter().zip(&exact).all(|(mean, exact)| (mean - exact).abs() < 1e-12),
+                "{mean:?} {exact:?}"
+            );
+        }
+    }
+}

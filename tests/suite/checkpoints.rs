@@ -1,0 +1,172 @@
+//! Checkpoints under signals, kills, damage and a full disk.
+
+use std::fs;
+use std::process::{Child, Command, Stdio};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::program::Outcome;
+use crate::support::{Folder, TestGraph, assert_close};
+
+/// Saving after every batch of one source makes a small graph last, and mostly in its saves.
+const RUN: &str = "graph.mtx --batch 1 --checkpoint run.ckpt --checkpoint-every 0";
+
+fn with_graph() -> Folder {
+    let folder = Folder::new();
+    folder.write("graph.mtx", TestGraph::random(700, 1300, false, 1).matrix_market());
+    folder
+}
+
+/// Starts a run, and returns once it has saved something new.
+fn start(folder: &Folder, ranks: usize, options: &str) -> Child {
+    let saved = || fs::read(folder.path("run.ckpt")).ok();
+    let before = saved();
+    let mut command = folder.command(ranks, &format!("bc {RUN} {options} -q -o scores.csv"));
+    let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let started = Instant::now();
+    while saved() == before {
+        assert!(started.elapsed() < Duration::from_secs(60), "the run never saved");
+        sleep(Duration::from_micros(200));
+    }
+    child
+}
+
+/// The processes `depth` generations below `child`: under `timeout`, then under `mpirun`.
+fn descendants(child: &Child, depth: usize) -> Vec<Pid> {
+    let children = |parent: &i32| {
+        let listed =
+            Command::new("pgrep").args(["-P", &parent.to_string()]).output().unwrap().stdout;
+        String::from_utf8(listed)
+            .unwrap()
+            .lines()
+            .map(|line| line.parse().unwrap())
+            .collect::<Vec<i32>>()
+    };
+    let ids =
+        (0..depth).fold(vec![child.id() as i32], |ids, _| ids.iter().flat_map(children).collect());
+    ids.into_iter().filter_map(Pid::from_raw).collect()
+}
+
+#[test]
+fn a_run_killed_again_and_again_resumes_on_other_layouts() {
+    let folder = with_graph();
+    // Every vertex of a larger graph makes a run that outlasts all the kills.
+    folder.write("graph.mtx", TestGraph::random(9000, 17000, false, 1).matrix_market());
+    let expected = folder.scores(0, "graph.mtx");
+    let mut killed_in_a_save = false;
+    for kill in 0..200 {
+        let ranks = if kill < 8 { [2, 0, 3, 4][kill % 4] } else { 0 };
+        let options =
+            if ranks == 4 { "--replicas 2" } else { ["--threads 1", "--threads 2"][kill % 2] };
+        let mut child = start(&folder, ranks, options);
+        sleep(Duration::from_micros(370 * kill as u64 % 5000));
+        let victims = descendants(&child, if ranks > 0 { 2 } else { 1 });
+        kill_process(victims[kill % victims.len()], Signal::KILL).unwrap();
+        assert!(!child.wait().unwrap().success());
+        killed_in_a_save |= folder.listing().iter().any(|name| name.ends_with(".partial"));
+        if killed_in_a_save && kill >= 16 {
+            break;
+        }
+    }
+    assert!(killed_in_a_save);
+    let resumed = folder.run(0, "bc graph.mtx --checkpoint run.ckpt -o scores.csv");
+    assert!(resumed.stderr.contains("resuming from run.ckpt"), "{}", resumed.stderr);
+    assert_close(&folder.written_scores(), &expected, "after the kills");
+    assert_eq!(folder.listing(), ["graph.mtx", "run.ckpt", "scores.csv"]);
+}
+
+#[test]
+fn sigusr1_saves_and_exits_with_75() {
+    for (ranks, options, resuming_ranks) in
+        [(0, "", 3), (2, "--edges --weighted", 0), (4, "--sample 600 --replicas 2", 2)]
+    {
+        let folder = with_graph();
+        let mut child = start(&folder, ranks, options);
+        // To the program, or to mpirun, which passes it on.
+        kill_process(descendants(&child, 1)[0], Signal::USR1).unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(75), "{options}");
+        assert_eq!(folder.listing(), ["graph.mtx", "run.ckpt"]);
+
+        let options = options.replace("--replicas 2", "");
+        let resumed =
+            folder.scores(resuming_ranks, &format!("graph.mtx {options} --checkpoint run.ckpt"));
+        assert_close(&resumed, &folder.scores(0, &format!("graph.mtx {options}")), &options);
+    }
+}
+
+#[test]
+fn a_checkpoint_of_another_run_or_a_damaged_one_is_refused() {
+    let folder = with_graph();
+    folder.run(0, "bc graph.mtx --checkpoint run.ckpt");
+    folder.write("other.mtx", TestGraph::random(700, 1300, false, 2).matrix_market());
+    for (arguments, clue) in [
+        ("other.mtx", "another graph"),
+        ("graph.mtx --directed", "direction"),
+        ("graph.mtx --sample 9", "other sources"),
+        ("graph.mtx --endpoints", "--endpoints"),
+        ("graph.mtx --edges", "--edges"),
+        ("graph.mtx --normalized", "--normalized"),
+        ("graph.mtx --no-reduce", "--no-reduce"),
+        ("graph.mtx --schedule pipelined", "--schedule"),
+    ] {
+        assert!(
+            folder.fail(0, &format!("bc {arguments} --checkpoint run.ckpt"), 1).contains(clue),
+            "{arguments}"
+        );
+    }
+
+    let whole = fs::read(folder.path("run.ckpt")).unwrap();
+    let flipped =
+        |place: usize| [&whole[..place], &[whole[place] ^ 1], &whole[place + 1..]].concat();
+    let places = (0..400).step_by(17).chain((400..whole.len()).step_by(997));
+    for damaged in places.map(flipped).chain([Vec::new(), whole[..whole.len() / 2].to_vec()]) {
+        folder.write("bad.ckpt", &damaged);
+        assert!(folder.fail(0, "bc graph.mtx --checkpoint bad.ckpt", 1).contains("damaged"));
+        assert_eq!(fs::read(folder.path("bad.ckpt")).unwrap(), damaged);
+    }
+    folder.write("bad.ckpt", flipped(whole.len() - 1));
+    assert!(folder.fail(3, "bc graph.mtx --checkpoint bad.ckpt", 1).contains("damaged"));
+}
+
+#[test]
+fn a_full_disk_loses_neither_the_checkpoint_nor_an_earlier_output() {
+    let folder = with_graph();
+    let mut child = start(&folder, 0, "");
+    kill_process(descendants(&child, 1)[0], Signal::USR1).unwrap();
+    child.wait().unwrap();
+    let saved = fs::read(folder.path("run.ckpt")).unwrap();
+    for (command, output) in [
+        ("bc --checkpoint run.ckpt", "old.csv"),
+        ("bc --checkpoint run.ckpt", "old.h5"),
+        ("apsp", "old.h5"),
+    ] {
+        folder.write(output, "earlier");
+        // No file may grow past 1 KiB.
+        let script = format!("ulimit -f 2; exec \"$0\" {command} graph.mtx -o {output}");
+        let mut limited = Command::new("sh");
+        limited.args(["-c", &script, env!("CARGO_BIN_EXE_mrbc")]).current_dir(folder.path(""));
+        assert!(Outcome::of(&mut limited).failed(1).contains(output));
+        assert_eq!(folder.read(output), "earlier");
+    }
+    assert_eq!(fs::read(folder.path("run.ckpt")).unwrap(), saved);
+    assert_eq!(folder.listing(), ["graph.mtx", "old.csv", "old.h5", "run.ckpt"]);
+}
+
+/// Each fixture was saved partway through a run on the graph beside it. Every later release must
+/// finish them, which pins the file format, the sampling and the reductions.
+#[test]
+fn checkpoints_of_format_version_1_still_resume() {
+    let fixtures = format!("{}/tests/fixtures/checkpoint-version-1", env!("CARGO_MANIFEST_DIR"));
+    let folder = Folder::new();
+    fs::copy(format!("{fixtures}/graph.txt"), folder.path("graph.txt")).unwrap();
+    for (name, options) in
+        [("blocks", "--undirected"), ("directed", ""), ("edges", "--edges --sample 400")]
+    {
+        fs::copy(format!("{fixtures}/{name}.ckpt"), folder.path("run.ckpt")).unwrap();
+        let log =
+            folder.run(2, &format!("bc graph.txt {options} --checkpoint run.ckpt --verify")).stderr;
+        assert!(log.contains("resuming from run.ckpt") && log.contains("verified"), "{log}");
+    }
+}
