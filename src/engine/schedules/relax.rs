@@ -235,7 +235,7 @@ impl<C: Counts, T: Timetable<C::Mask>> ShortestPaths for Relax<'_, C, T> {
                     );
                 }
             }
-            (self.successors.close(block.first), &mut self.counts)
+            (self.successors.close(block.first), &mut self.counts[..])
         })
     }
 }

@@ -16,3 +16,12 @@ pub fn assert_close(found: &[f64], expected: &[f64], context: &str) {
         assert!(close, "{context}: value {index} is {found}, not {expected}");
     }
 }
+
+/// A file of the reference data beside the project. Tests that need one pass where it is absent.
+pub fn shared(name: &str) -> Option<std::path::PathBuf> {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name);
+    if !path.exists() {
+        println!("skipped: ../shared/{name} is absent");
+    }
+    path.exists().then_some(path)
+}

@@ -1,0 +1,85 @@
+"""Runs the mrbc binary for the benchmarks. Needs only the standard library."""
+
+import json
+import os
+import shlex
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+PROJECT = Path(__file__).resolve().parent.parent
+BINARY = os.environ.get("MRBC", str(PROJECT / "target/release/mrbc"))
+# How to start {ranks} ranks. The job scripts set it to their srun.
+LAUNCHER = os.environ.get("MRBC_LAUNCHER", "mpirun -n {ranks}")
+MPI_SETTINGS = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run's --stats, and how long its whole process took."""
+
+    stats: dict[str, Any]
+    process_seconds: float
+
+    @property
+    def seconds(self) -> float:
+        """What the benchmarks quote: prepare + compute."""
+        return float(self.stats["seconds"]["prepare"] + self.stats["seconds"]["compute"])
+
+    @property
+    def peak_mib(self) -> float:
+        return float(max(self.stats["peak_rss_bytes"]) / 2**20)
+
+
+def command(arguments: Sequence[object], ranks: int = 0) -> list[str]:
+    launcher = shlex.split(LAUNCHER.format(ranks=ranks)) if ranks else []
+    return [*launcher, BINARY, *map(str, arguments), "--quiet"]
+
+
+def call(*arguments: object, ranks: int = 0, env: Mapping[str, str] | None = None) -> str:
+    """Runs mrbc, under the launcher if `ranks` is given, and returns its stdout."""
+    environment = {**MPI_SETTINGS, **os.environ, **(env or {})}
+    words = command(arguments, ranks)
+    done = subprocess.run(words, env=environment, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise SystemExit(f"{shlex.join(words)} failed:\n{done.stderr}")
+    return done.stdout
+
+
+def measure(
+    *arguments: object, ranks: int = 0, env: Mapping[str, str] | None = None, repeats: int = 3
+) -> Run:
+    """The fastest of a few runs."""
+    runs = []
+    # Rank 0 may be on another node, so the file goes where the job's files are.
+    with tempfile.TemporaryDirectory(dir=".", prefix=".stats-") as folder:
+        stats = Path(folder) / "stats.json"
+        for _ in range(repeats):
+            started = time.perf_counter()
+            call(*arguments, "--stats", stats, ranks=ranks, env=env)
+            elapsed = time.perf_counter() - started
+            runs.append(Run(json.loads(stats.read_text()), elapsed))
+    return min(runs, key=lambda run: run.seconds)
+
+
+def figure(value: object) -> str:
+    """Three significant digits of a float, and anything else as it is."""
+    if not isinstance(value, float):
+        return f"{value:,}" if isinstance(value, int) else str(value)
+    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints a Markdown table, each row as soon as it is known."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(figure, row))} |", flush=True)
