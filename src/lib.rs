@@ -15,6 +15,7 @@ mod numbers;
 mod partition;
 mod plan;
 mod run;
+mod technique;
 mod world;
 
 #[doc(hidden)]

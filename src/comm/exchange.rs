@@ -7,6 +7,8 @@
 use std::mem;
 
 use mpi::collective::SystemOperation;
+use mpi::point_to_point::{Message, Status};
+use mpi::request::Request;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Source};
 
@@ -26,8 +28,8 @@ impl Comm {
         clear_outgoing(mailboxes);
     }
 
-    /// An exchange for which the caller has already sized the incoming buffers. It needs no
-    /// handshake, and waits only for the peers that it trades with.
+    /// An exchange in which each mailbox knows whom it will hear from. It needs no handshake, and
+    /// waits only for those ranks.
     pub(crate) fn exchange_expected(&self, mailboxes: &mut [&mut Mailbox]) {
         if let Some(link) = &self.link {
             link.exchange_expected(mailboxes);
@@ -85,33 +87,38 @@ impl Link {
 
     fn exchange_expected(&self, mailboxes: &mut [&mut Mailbox]) {
         let communicator = self.current();
+        let senders: Vec<_> =
+            mailboxes.iter_mut().map(|mailbox| mem::take(&mut mailbox.expected)).collect();
         let (outgoing, incoming) = sides(mailboxes);
         mpi::request::scope(|scope| {
-            let mut requests = Vec::new();
-            for (tag, buffers) in (0..).zip(incoming) {
-                for (peer, buffer) in (0..).zip(buffers) {
-                    let peer = communicator.process_at_rank(peer);
-                    for piece in buffer.bytes_mut().chunks_mut(self.max_message_bytes) {
-                        requests.push(peer.immediate_receive_into_with_tag(scope, piece, tag));
-                    }
+            let sends: Vec<_> = self
+                .pieces(&outgoing)
+                .map(|(peer, tag, piece)| {
+                    communicator.process_at_rank(peer).immediate_send_with_tag(scope, piece, tag)
+                })
+                .collect();
+            for ((tag, senders), buffers) in (0..).zip(senders).zip(incoming) {
+                for sender in senders {
+                    let (peer, buffer) =
+                        (communicator.process_at_rank(sender as i32), &mut buffers[sender]);
+                    buffer.clear();
+                    while receive(peer.matched_probe_with_tag(tag), buffer)
+                        == self.max_message_bytes
+                    {}
                 }
             }
-            for (peer, tag, piece) in self.pieces(&outgoing) {
-                let peer = communicator.process_at_rank(peer);
-                requests.push(peer.immediate_send_with_tag(scope, piece, tag));
-            }
-            for request in requests {
-                request.wait_without_status();
-            }
+            sends.into_iter().for_each(Request::wait_without_status);
         });
     }
 
     /// Every message to send, as (peer, tag, bytes). The tag is the mailbox's position.
+    /// A buffer's last piece is shorter than the limit, even if that leaves it empty.
     fn pieces<'a>(&self, outgoing: &[&'a [Buffer]]) -> impl Iterator<Item = (i32, i32, &'a [u8])> {
         (0..).zip(outgoing).flat_map(move |(tag, &buffers)| {
             (0..).zip(buffers).flat_map(move |(peer, buffer)| {
-                let pieces = buffer.bytes().chunks(self.max_message_bytes);
-                pieces.map(move |piece| (peer, tag, piece))
+                let whole = buffer.bytes().chunks_exact(self.max_message_bytes);
+                let last = (!buffer.is_empty()).then(|| whole.remainder());
+                whole.chain(last).map(move |piece| (peer, tag, piece))
             })
         })
     }
@@ -125,7 +132,13 @@ fn sides<'a>(mailboxes: &'a mut [&mut Mailbox]) -> (Vec<&'a [Buffer]>, Vec<&'a m
 fn receive_waiting(communicator: &SimpleCommunicator, incoming: &mut [&mut [Buffer]]) {
     while let Some((message, status)) = communicator.any_process().immediate_matched_probe() {
         let buffer = &mut incoming[status.tag() as usize][status.source_rank() as usize];
-        let bytes = status.count(u8::equivalent_datatype()) as usize;
-        message.matched_receive_into(buffer.append(bytes));
+        receive((message, status), buffer);
     }
+}
+
+/// Appends a message to `buffer`, and returns its length.
+fn receive((message, status): (Message, Status), buffer: &mut Buffer) -> usize {
+    let bytes = status.count(u8::equivalent_datatype()) as usize;
+    message.matched_receive_into(buffer.append(bytes));
+    bytes
 }

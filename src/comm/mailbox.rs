@@ -29,10 +29,6 @@ impl Buffer {
         &self.storage[..self.length]
     }
 
-    pub(super) fn bytes_mut(&mut self) -> &mut [u8] {
-        &mut self.storage[..self.length]
-    }
-
     /// The bytes, followed by some arbitrary ones.
     pub(crate) fn bytes_with_slack(&self) -> &[u8] {
         &self.storage
@@ -81,6 +77,8 @@ impl Buffer {
 pub(crate) struct Mailbox {
     pub(crate) outgoing: Vec<Buffer>,
     pub(crate) incoming: Vec<Buffer>,
+    /// The ranks that the next expected exchange will hear from.
+    pub(crate) expected: Vec<usize>,
     /// Bits that a sparse exchange replaces with their OR over all ranks.
     pub(crate) flags: u8,
 }
@@ -90,6 +88,7 @@ impl Mailbox {
         Self {
             outgoing: vec![Buffer::default(); ranks],
             incoming: vec![Buffer::default(); ranks],
+            expected: Vec::new(),
             flags: 0,
         }
     }

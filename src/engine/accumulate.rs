@@ -1,67 +1,28 @@
 //! The accumulation of the paper's algorithm BC, the same for every schedule: replay the
 //! timestamps from last to first.
 //!
-//! When an entry of v is replayed, each successor w already holds (1 + δ(w)) / σ(w) in place of
-//! σ(w). Their sum times σ(v) is the dependency δ(v). A ghost row sums the successors on its rank,
-//! and returns that to the owner as bare numbers in the logged order.
+//! When an entry is replayed, all of its successors have been. A ghost row sums the successors on
+//! its rank and returns that to the owner, in the logged order and so with no id: for each entry,
+//! the lanes that have a sum, then those sums.
 
 use bytemuck::Zeroable;
 
+use super::Source;
 use super::forward::Forward;
-use super::lanes::{Counts, prefetch, vectorised};
-use super::program::{Block, Entry, ShortestPaths};
+use super::lanes::{Counts, Mask, prefetch, vectorised};
+use super::program::{Entry, ShortestPaths};
 use super::round_log::Span;
 use super::rounds::Stepper;
-use super::successors::Successors;
-use super::table::Table;
-use super::{Scoring, Source};
-use crate::comm::{Buffer, Mailbox};
-use crate::numbers::ExactSum;
-use crate::partition::Partition;
+use super::tally::{Tally, sum_over};
+use crate::comm::{Buffer, Mailbox, take};
 
-/// How many entries ahead the replay asks for an entry's own row.
-const PREFETCH_ENTRIES: usize = 4;
-
-/// The scores that one thread has added up, over all of its batches.
-pub(super) struct Tally<'a, C> {
-    scoring: &'a Scoring,
-    /// For each own row, or for each arc.
-    pub(super) sums: Table<ExactSum>,
-    /// [`Source::weight`] by group and lane.
-    source_weights: Vec<C>,
-}
-
-impl<'a, C: Counts> Tally<'a, C> {
-    pub(super) fn new(scoring: &'a Scoring, partition: &Partition) -> Self {
-        let length = if scoring.edges { partition.heads.len() } else { partition.own_count };
-        Self { scoring, sums: Table::zeroed(length), source_weights: Vec::new() }
-    }
-
-    /// Gives each shortest-path arc out of an entry σ(tail) × (1 + δ(head)) / σ(head).
-    #[inline(always)]
-    fn credit_arcs(
-        &mut self,
-        partition: &Partition,
-        tail: u32,
-        tail_counts: C,
-        successors: impl Iterator<Item = (u32, u64)>,
-        quotient_of: impl Fn(u32) -> C,
-    ) {
-        let mut arc = partition.span(tail).start;
-        for (head, mask) in successors {
-            while partition.heads[arc] != head {
-                arc += 1;
-            }
-            self.sums[arc]
-                .add(C::zeroed().replace(mask, tail_counts.mul(quotient_of(head))).total());
-        }
-    }
-}
+type MaskOf<P> = <<P as ShortestPaths>::Counts as Counts>::Mask;
 
 /// The backward pass of a batch whose forward pass has ended.
 pub(super) struct Backward<'a, 'b, P: ShortestPaths> {
     forward: &'b mut Forward<'a, P>,
     tally: &'b mut Tally<'a, P::Counts>,
+    sources: &'b [Source],
     /// The steps and the spans of the log that are still to be replayed.
     steps_left: usize,
     spans_left: usize,
@@ -75,108 +36,42 @@ impl<'a, 'b, P: ShortestPaths> Backward<'a, 'b, P> {
     pub(super) fn new(
         forward: &'b mut Forward<'a, P>,
         tally: &'b mut Tally<'a, P::Counts>,
-        sources: &[Source],
+        sources: &'b [Source],
     ) -> Self {
-        let (groups, lanes) = (forward.program.groups(), P::Counts::LANES);
-        tally.source_weights.resize(groups, Zeroable::zeroed());
-        for (index, source) in sources.iter().enumerate() {
-            let (group, bit) = (index / lanes, 1 << (index % lanes));
-            let weights = &mut tally.source_weights[group];
-            *weights = weights.replace(bit, Counts::splat(source.weight));
-            let row = forward.partition.own_row(source.vertex).filter(|_| !tally.scoring.edges);
-            let Some(row) = row else { continue };
-            // The sum at a source is the number of targets that it reaches, and its own count is
-            // needed for nothing else. So that count sets the share of the sum that it scores.
-            let counts = &mut forward.program.counts()[row as usize * groups + group];
-            *counts = counts.replace(bit, Counts::splat(source.own_share / source.weight));
-            if tally.scoring.endpoints {
-                tally.sums[row as usize].merge(ExactSum::MINUS_ONE);
-            }
-        }
         forward.counters.backward_rounds = forward.clock.last_timestamp.into();
         let (steps_left, spans) = (forward.clock.step, forward.log.spans.len());
-        Self { forward, tally, steps_left, spans_left: spans, rewound: spans, awaited: None }
+        Self {
+            forward,
+            tally,
+            sources,
+            steps_left,
+            spans_left: spans,
+            rewound: spans,
+            awaited: None,
+        }
     }
 
-    /// Sums the successors of the ghost entries of a span, for their owner.
-    fn return_sums(&mut self, span: &Span) {
-        vectorised!(P, {
-            let Forward { program, log, mailbox, partition, counters, .. } = &mut *self.forward;
-            let (parcel, groups) = (&mut mailbox.outgoing[span.sender], program.groups());
-            let (mut for_distances, mut for_counts) =
-                (log.received_with(span), log.received_with(span));
-            for block in log.blocks(span) {
-                let (successors, cells) = program.successors(block, for_distances.as_mut());
-                for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
-                    let (group, mask) = P::unpack(lanes);
-                    sum_over(successors, index, &cells[group..], groups).write(mask, parcel);
-                    if let (true, Some(received)) = (self.tally.scoring.edges, &mut for_counts) {
-                        let (counts, arcs) =
-                            (P::read_counts(lanes, received), successors.of(index));
-                        let quotient_of = |head| cells[head as usize * groups + group];
-                        self.tally.credit_arcs(partition, row, counts, arcs, quotient_of);
-                    }
-                }
+    /// Does what can be done for a step before its exchange.
+    fn replay(&mut self, step: usize) {
+        let (mailbox, recipients) = (&mut self.forward.mailbox, &mut self.forward.log.recipients);
+        while let Some((_, rank)) = recipients.pop_if(|&mut (sent_in, _)| sent_in == step) {
+            mailbox.expected.push(rank);
+        }
+        while let Some(span) =
+            self.forward.log.spans[..self.spans_left].last().filter(|span| span.step == step)
+        {
+            let span = span.clone();
+            self.spans_left -= 1;
+            self.rewind_to(span.round);
+            if self.tally.scoring.edges {
+                self.credit_arcs(&span);
             }
-            counters.messages += span.entries.len() as u64;
-        })
-    }
-
-    /// Sizes the incoming buffers for the sums that the subscribers of a span will return.
-    fn expect_sums(&mut self, span: &Span) {
-        vectorised!(P, {
-            let Forward { log, mailbox, partition, .. } = &mut *self.forward;
-            for &Entry { row, lanes } in log.entries_of(span) {
-                let bytes = P::unpack(lanes).1.count_ones() as usize * P::Counts::LANE_BYTES;
-                for subscriber in partition.subscribers(row) {
-                    mailbox.incoming[subscriber.rank as usize].append(bytes);
-                }
+            if span.sender == self.forward.partition.rank {
+                self.awaited = Some(span);
+            } else {
+                self.return_sums(&span);
             }
-        })
-    }
-
-    /// Finds the dependencies of own entries, scores them, and leaves (1 + δ) / σ in place of σ.
-    fn settle(&mut self, span: &Span) {
-        vectorised!(P, {
-            let Forward { program, log, mailbox, partition, .. } = &mut *self.forward;
-            let (tally, groups) = (&mut *self.tally, program.groups());
-            let Scoring { edges, endpoints, ref target_weights } = *tally.scoring;
-            let parcels = if partition.ranks > 1 { &mailbox.incoming[..] } else { &[] };
-            let mut returned: Vec<&[u8]> = parcels.iter().map(Buffer::bytes_with_slack).collect();
-            for block in log.blocks(span) {
-                let (successors, cells) = program.successors(block, None);
-                for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
-                    prefetch_entry(block, index + PREFETCH_ENTRIES, cells, groups);
-                    let (group, mask) = P::unpack(lanes);
-                    let cell = row as usize * groups + group;
-                    let mut sum = sum_over(successors, index, &cells[group..], groups);
-                    for subscriber in partition.subscribers(row) {
-                        let part = Counts::read(mask, &mut returned[subscriber.rank as usize]);
-                        sum = sum.add_in(mask, part);
-                    }
-
-                    let counts = cells[cell];
-                    if edges {
-                        let quotient_of = |head| cells[head as usize * groups + group];
-                        tally.credit_arcs(
-                            partition,
-                            row,
-                            counts,
-                            successors.of(index),
-                            quotient_of,
-                        );
-                    } else {
-                        let dependencies = counts.mul(sum).mul(tally.source_weights[group]);
-                        let as_target = if endpoints { mask.count_ones().into() } else { 0.0 };
-                        let score = P::Counts::zeroed().replace(mask, dependencies).total();
-                        tally.sums[row as usize].add(score + as_target);
-                    }
-                    let targets = target_weights.get(row as usize).copied().unwrap_or(1.0);
-                    cells[cell] =
-                        counts.replace(mask, P::Counts::splat(targets).div(counts).add(sum));
-                }
-            }
-        })
+        }
     }
 
     /// Rewinds the own entries of the rounds after `round`.
@@ -189,6 +84,120 @@ impl<'a, 'b, P: ShortestPaths> Backward<'a, 'b, P> {
             self.rewound -= 1;
         }
     }
+
+    /// Sums the successors of some ghost entries, for their owner.
+    fn return_sums(&mut self, span: &Span) {
+        let Forward { program, log, mailbox, counters, .. } = &mut *self.forward;
+        let (parcel, mut received) = (&mut mailbox.outgoing[span.sender], log.received_with(span));
+        let pass_over =
+            |parcel: &mut Buffer, entries| parcel.append(entries * size_of::<MaskOf<P>>()).fill(0);
+        vectorised!(P, {
+            let groups = program.groups();
+            for block in log.blocks(span) {
+                let (successors, cells) = program.successors(block, received.as_mut());
+                let mut answered = 0;
+                for (index, arcs) in successors {
+                    let group = P::unpack(block.entries[index].lanes).0;
+                    let (sum, lanes) = sum_over(arcs, &cells[group..], groups);
+                    pass_over(parcel, index - answered);
+                    parcel.push(MaskOf::<P>::from_bits(lanes));
+                    sum.write(lanes, parcel);
+                    answered = index + 1;
+                    counters.messages += 1;
+                }
+                pass_over(parcel, block.entries.len() - answered);
+            }
+        });
+    }
+
+    /// Settles some own entries when all of their successors are on this rank.
+    fn settle_alone(&mut self, span: &Span) {
+        let Forward { program, log, .. } = &mut *self.forward;
+        vectorised!(P, {
+            let (mut settler, groups) = (self.tally.settler(), program.groups());
+            for block in log.blocks(span) {
+                let (mut successors, cells) = program.successors(block, None);
+                while let Some((index, arcs)) = successors.next() {
+                    if let Some(later) = successors.peek(4) {
+                        prefetch(
+                            cells.as_ptr().wrapping_add(block.entries[later].row as usize * groups),
+                        );
+                    }
+                    let Entry { row, lanes } = block.entries[index];
+                    let group = P::unpack(lanes).0;
+                    let sum = sum_over(arcs, &cells[group..], groups).0;
+                    settler.settle(row, group, &mut cells[row as usize * groups + group], sum);
+                }
+            }
+        });
+    }
+
+    /// Settles some own entries, with the sums that their subscribers have returned.
+    fn settle_with_returns(&mut self, span: &Span) {
+        let Forward { program, log, mailbox, partition, .. } = &mut *self.forward;
+        let mut returned: Vec<&[u8]> =
+            mailbox.incoming.iter().map(Buffer::bytes_with_slack).collect();
+        vectorised!(P, {
+            let (mut settler, groups) = (self.tally.settler(), program.groups());
+            for block in log.blocks(span) {
+                let (mut successors, cells) = program.successors(block, None);
+                for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
+                    if let Some(later) = block.entries.get(index + 6) {
+                        prefetch(cells.as_ptr().wrapping_add(later.row as usize * groups));
+                    }
+                    let group = P::unpack(lanes).0;
+                    let (mut sum, mut summed) = (P::Counts::zeroed(), 0);
+                    if successors.peek(0) == Some(index)
+                        && let Some((_, arcs)) = successors.next()
+                    {
+                        (sum, summed) = sum_over(arcs, &cells[group..], groups);
+                    }
+                    for subscriber in partition.subscribers(row) {
+                        let bytes = &mut returned[subscriber.rank as usize];
+                        let lanes = take::<MaskOf<P>>(bytes).bits();
+                        if lanes != 0 {
+                            (sum, summed) = (sum.add_in(lanes, Counts::read(lanes, bytes)), lanes);
+                        }
+                    }
+                    if summed != 0 {
+                        settler.settle(row, group, &mut cells[row as usize * groups + group], sum);
+                    }
+                }
+            }
+        });
+    }
+
+    /// Scores the arcs out of some entries, which must not have been settled yet.
+    fn credit_arcs(&mut self, span: &Span) {
+        let Forward { program, log, partition, .. } = &mut *self.forward;
+        let (mut for_distances, mut for_counts) =
+            (log.received_with(span), log.received_with(span));
+        vectorised!(P, {
+            let groups = program.groups();
+            for block in log.blocks(span) {
+                let (mut successors, cells) = program.successors(block, for_distances.as_mut());
+                for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
+                    let group = P::unpack(lanes).0;
+                    let counts = match &mut for_counts {
+                        Some(received) => P::read_counts(lanes, received),
+                        None => P::Counts::splat(1.0).div(cells[row as usize * groups + group]),
+                    };
+                    if successors.peek(0) == Some(index)
+                        && let Some((_, arcs)) = successors.next()
+                    {
+                        self.tally.credit_arcs(partition, row, counts, arcs, &cells[group..]);
+                    }
+                }
+            }
+        });
+    }
+
+    /// Counts, for each vertex, the paths that end there.
+    fn credit_targets(&mut self, span: &Span) {
+        for &Entry { row, lanes } in self.forward.log.entries_of(span) {
+            self.tally.sums[row as usize].add(P::unpack(lanes).1.count_ones().into());
+        }
+    }
 }
 
 impl<P: ShortestPaths> Stepper for Backward<'_, '_, P> {
@@ -197,49 +206,21 @@ impl<P: ShortestPaths> Stepper for Backward<'_, '_, P> {
     }
 
     fn step(&mut self) -> bool {
-        if let Some(span) = self.awaited.take() {
-            self.settle(&span);
+        if self.steps_left == self.forward.clock.step {
+            self.tally.begin(&mut self.forward.program, self.forward.partition, self.sources);
         }
-        self.forward.mailbox.incoming.iter_mut().for_each(Buffer::clear);
+        if let Some(span) = self.awaited.take() {
+            match self.forward.partition.ranks {
+                1 => self.settle_alone(&span),
+                _ => self.settle_with_returns(&span),
+            }
+            if self.tally.scoring.endpoints {
+                self.credit_targets(&span);
+            }
+        }
         let Some(step) = self.steps_left.checked_sub(1) else { return false };
         self.steps_left = step;
-        while let Some(span) = self.forward.log.spans[..self.spans_left].last()
-            && span.step == step
-        {
-            let span = span.clone();
-            self.spans_left -= 1;
-            self.rewind_to(span.round);
-            if span.sender != self.forward.partition.rank {
-                self.return_sums(&span);
-                continue;
-            }
-            if self.forward.partition.ranks > 1 {
-                self.expect_sums(&span);
-            }
-            self.awaited = Some(span);
-        }
+        self.replay(step);
         true
-    }
-}
-
-/// The sum of the quotients of an entry's successors, whose cells are `stride` apart.
-#[inline(always)]
-fn sum_over<C: Counts>(
-    successors: Successors<C::Mask>,
-    index: usize,
-    cells: &[C],
-    stride: usize,
-) -> C {
-    let mut sum = C::zeroed();
-    for (head, mask) in successors.prefetching(index, cells.as_ptr(), stride) {
-        sum = sum.add_in(mask, cells[head as usize * stride]);
-    }
-    sum
-}
-
-#[inline(always)]
-fn prefetch_entry<C, Lanes: Copy>(block: Block<Lanes>, index: usize, cells: &[C], stride: usize) {
-    if let Some(entry) = block.entries.get(index) {
-        prefetch(cells.as_ptr().wrapping_add(entry.row as usize * stride));
     }
 }

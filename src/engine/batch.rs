@@ -1,6 +1,6 @@
 //! One thread's state for a batch of sources, with its program and row type hidden.
 
-use super::accumulate::{Backward, Tally};
+use super::accumulate::Backward;
 use super::forward::Forward;
 use super::lanes::{Counts, ForLanes, Kernel};
 use super::program::ShortestPaths;
@@ -10,9 +10,12 @@ use super::schedules::positions::Positions;
 use super::schedules::relax::Relax;
 use super::schedules::wavefront::{Unseen, Wavefront};
 use super::schedules::weighted::Weighted;
+use super::solitary::Solitary;
+use super::tally::Tally;
 use super::{Counters, Goal, Method, Schedule, Source, Task};
 use crate::formats::results::Tile;
 use crate::numbers::{ExactSum, Wide};
+use crate::technique::Technique;
 
 pub(super) trait Batch: Send {
     /// Takes up `sources`, and returns their forward pass.
@@ -22,12 +25,14 @@ pub(super) trait Batch: Send {
     fn overflowed(&self) -> bool;
 
     /// The greatest distance that this rank has sent, if arcs have weights.
-    fn farthest(&self) -> f64;
+    fn farthest(&self) -> f64 {
+        0.0
+    }
 
-    /// The backward pass of the same `sources`.
-    fn backward<'b>(&'b mut self, sources: &[Source]) -> Option<Box<dyn Stepper + 'b>>;
+    /// Starts the backward pass of the same `sources`, and returns any steps that it still needs.
+    fn backward<'b>(&'b mut self, sources: &'b [Source]) -> Option<Box<dyn Stepper + 'b>>;
 
-    fn fill_tile(&mut self, sources: &[Source], tile: &mut Tile);
+    fn fill_tile(&mut self, _sources: &[Source], _tile: &mut Tile) {}
 
     fn counters(&self) -> Counters;
 
@@ -37,6 +42,14 @@ pub(super) trait Batch: Send {
 
 /// The state for batches of up to `width` sources.
 pub(super) fn new<'a>(task: &Task<'a>, width: usize) -> Box<dyn Batch + 'a> {
+    if let (Method::Hops, Schedule::Packed, Goal::Scores(scoring)) =
+        (task.method, task.schedule, task.goal)
+        && (width, task.partition.ranks) == (1, 1)
+        && !scoring.edges
+        && Technique::ScalarKernel.is_on()
+    {
+        return Box::new(Solitary::new(task.partition, scoring));
+    }
     let lanes = super::WIDTHS.into_iter().find(|&lanes| lanes >= width);
     match lanes.filter(|_| !task.is_pipelined()) {
         Some(lanes) => task.kernel.dispatch(lanes, Packed(task)),
@@ -115,8 +128,7 @@ struct State<'a, P: ShortestPaths> {
 
 impl<P: ShortestPaths> Batch for State<'_, P> {
     fn start(&mut self, sources: &[Source]) -> &mut dyn Stepper {
-        let Forward { program, log, partition, .. } = &mut self.forward;
-        program.restart(log.spans_from(partition.rank).map(|span| log.entries_of(span)), sources);
+        self.forward.program.restart(sources);
         self.forward.restart();
         &mut self.forward
     }
@@ -129,7 +141,7 @@ impl<P: ShortestPaths> Batch for State<'_, P> {
         self.forward.program.farthest()
     }
 
-    fn backward<'b>(&'b mut self, sources: &[Source]) -> Option<Box<dyn Stepper + 'b>> {
+    fn backward<'b>(&'b mut self, sources: &'b [Source]) -> Option<Box<dyn Stepper + 'b>> {
         Some(Box::new(Backward::new(&mut self.forward, self.tally.as_mut()?, sources)))
     }
 

@@ -103,8 +103,14 @@ impl<'a, P: Program> Forward<'a, P> {
             if log.entries.len() == first {
                 continue;
             }
-            let span =
-                Span { step, round, sender, entries: first..log.entries.len(), received: kept };
+            let span = Span {
+                step,
+                round,
+                sender,
+                entries: first..log.entries.len(),
+                first_block: log.block_count(),
+                received: kept,
+            };
             let mut numbers = (sender != rank).then(|| parcel.bytes_with_slack());
             for block in log.blocks(&span) {
                 let degrees =
@@ -160,6 +166,9 @@ impl<'a, P: Program> Forward<'a, P> {
             while bytes < self.piece_bytes && self.sent < self.departing.len() {
                 let entry = self.departing[self.sent];
                 self.sent += 1;
+                if let Some(&later) = self.departing.get(self.sent + 8) {
+                    self.program.prefetch(later);
+                }
                 for subscriber in self.partition.subscribers(entry.row) {
                     let parcel = &mut outgoing[subscriber.rank as usize];
                     let before = parcel.len();
@@ -170,12 +179,13 @@ impl<'a, P: Program> Forward<'a, P> {
                 }
             }
         });
-        for (parcel, entries) in outgoing.iter_mut().zip(&mut self.addressed) {
+        for (rank, (parcel, entries)) in outgoing.iter_mut().zip(&mut self.addressed).enumerate() {
             if !entries.is_empty() {
                 let count = entries.len() / size_of::<Entry<P::Lanes>>();
                 parcel.append(entries.len()).copy_from_slice(entries.bytes());
                 parcel.push(count as u32);
                 entries.clear();
+                self.log.recipients.push((self.clock.step, rank));
                 self.counters.messages += count as u64;
             }
         }

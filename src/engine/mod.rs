@@ -13,8 +13,10 @@ mod program;
 mod round_log;
 mod rounds;
 mod schedules;
+mod solitary;
 mod successors;
 mod table;
+mod tally;
 mod tile;
 
 use std::ops::AddAssign;
@@ -26,7 +28,7 @@ use crate::partition::Partition;
 
 pub(crate) use crew::Crew;
 pub use lanes::Simd;
-pub(crate) use lanes::{Kernel, WIDTHS, lanes_in};
+pub(crate) use lanes::{Kernel, WIDEST, WIDTHS, lanes_in};
 pub(crate) use rounds::Traffic;
 
 use forward::Forward;
@@ -97,7 +99,18 @@ pub(crate) struct Tables {
     pub(crate) max_hops: Option<u32>,
 }
 
+impl Scoring {
+    #[inline(always)]
+    fn targets_of(&self, row: u32) -> f64 {
+        self.target_weights.get(row as usize).copied().unwrap_or(1.0)
+    }
+}
+
 impl Goal {
+    pub(crate) fn scores_vertices(&self) -> bool {
+        matches!(self, Self::Scores(Scoring { edges: false, .. }))
+    }
+
     pub(crate) fn needs_counts(&self) -> bool {
         !matches!(self, Self::Tables(Tables { counts: false, .. }))
     }

@@ -19,8 +19,8 @@ pub(super) struct Entry<Lanes> {
 #[derive(Clone, Copy)]
 pub(super) struct Block<'a, Lanes> {
     pub(super) round: u32,
-    /// The place of the first entry in the round log.
-    pub(super) first: usize,
+    /// Its place among the blocks of the round log.
+    pub(super) number: usize,
     pub(super) entries: &'a [Entry<Lanes>],
 }
 
@@ -42,6 +42,9 @@ pub(super) trait Program: Send {
 
     /// Appends the own entries whose timestamp is `round`, and says whether others are waiting.
     fn depart(&mut self, round: u32, entries: &mut Vec<Entry<Self::Lanes>>) -> bool;
+
+    /// Asks for the state that [`Self::write`] will need.
+    fn prefetch(&self, _entry: Entry<Self::Lanes>) {}
 
     /// Appends the numbers of an own entry, for a subscriber.
     fn write(&self, _entry: Entry<Self::Lanes>, _buffer: &mut Buffer) {}
@@ -79,17 +82,21 @@ pub(super) trait ShortestPaths: Program {
     /// The group and the mask of an entry's sources.
     fn unpack(lanes: Self::Lanes) -> (usize, u64);
 
-    /// Forgets the batch that logged the `own` entries, and takes up `sources`.
-    fn restart<'a>(
-        &mut self,
-        own: impl Iterator<Item = &'a [Entry<Self::Lanes>]>,
-        sources: &[Source],
-    );
+    /// Forgets the last batch, and takes up `sources`.
+    fn restart(&mut self, sources: &[Source]);
 
-    fn counts(&mut self) -> &mut [Self::Counts];
+    /// Every cell's counts, and the cells that have been reached.
+    fn counts(&mut self) -> (&mut [Self::Counts], &[usize]);
 
-    /// The distance from a source to `row`, whose entry for it left in `round`.
-    fn distance(&self, round: u32, row: u32, source: usize) -> f64;
+    /// The distance from a source to an own row, or infinity, if the program keeps distances.
+    fn distance(&self, _row: usize, _source: usize) -> f64 {
+        f64::INFINITY
+    }
+
+    /// The same without weights, as a function of a reached cell's (timestamp, row, source).
+    fn hops(&self) -> impl Fn(u32, usize, usize) -> i32 {
+        |_, row, source| self.distance(row, source) as i32
+    }
 
     /// The greatest distance sent by this rank, if arcs have weights.
     fn farthest(&self) -> f64 {

@@ -16,6 +16,7 @@ pub(super) struct Span {
     pub(super) round: u32,
     pub(super) sender: usize,
     pub(super) entries: Range<usize>,
+    pub(super) first_block: usize,
     /// Where the numbers that came with them start, if those were kept.
     pub(super) received: Option<usize>,
 }
@@ -25,17 +26,31 @@ pub(super) struct RoundLog<Lanes> {
     /// None is empty. Within a step, the rank's own comes first.
     pub(super) spans: Vec<Span>,
     pub(super) received: Buffer,
+    /// The (step, rank) of each parcel that this rank sent.
+    pub(super) recipients: Vec<(usize, usize)>,
 }
 
 impl<Lanes: Copy> RoundLog<Lanes> {
     pub(super) fn new() -> Self {
-        Self { entries: Vec::new(), spans: Vec::new(), received: Buffer::default() }
+        Self {
+            entries: Vec::new(),
+            spans: Vec::new(),
+            received: Buffer::default(),
+            recipients: Vec::new(),
+        }
     }
 
     pub(super) fn clear(&mut self) {
         self.entries.clear();
         self.spans.clear();
         self.received.clear();
+        self.recipients.clear();
+    }
+
+    pub(super) fn block_count(&self) -> usize {
+        self.spans
+            .last()
+            .map_or(0, |span| span.first_block + span.entries.len().div_ceil(BLOCK_LENGTH))
     }
 
     pub(super) fn entries_of(&self, span: &Span) -> &[Entry<Lanes>] {
@@ -48,9 +63,12 @@ impl<Lanes: Copy> RoundLog<Lanes> {
 
     #[inline(always)]
     pub(super) fn blocks(&self, span: &Span) -> impl Iterator<Item = Block<'_, Lanes>> {
-        let (round, firsts) = (span.round, span.entries.clone().step_by(BLOCK_LENGTH));
-        let blocks = firsts.zip(self.entries_of(span).chunks(BLOCK_LENGTH));
-        blocks.map(move |(first, entries)| Block { round, first, entries })
+        let (round, blocks) = (span.round, self.entries_of(span).chunks(BLOCK_LENGTH));
+        (span.first_block..).zip(blocks).map(move |(number, entries)| Block {
+            round,
+            number,
+            entries,
+        })
     }
 
     pub(super) fn spans_from(&self, sender: usize) -> impl Iterator<Item = &Span> {

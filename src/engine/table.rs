@@ -9,6 +9,9 @@ use std::ops::{Deref, DerefMut, Range};
 use bytemuck::Pod;
 use memmap2::{MmapMut, MmapOptions};
 
+use crate::technique::Technique;
+
+const PAGE_BYTES: usize = 4 << 10;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 pub(crate) struct Table<T> {
@@ -19,11 +22,36 @@ pub(crate) struct Table<T> {
 
 impl<T: Pod> Table<T> {
     pub(crate) fn zeroed(length: usize) -> Self {
-        let size = length * size_of::<T>();
-        let huge = size >= HUGE_PAGE_BYTES / 2;
-        let room = if huge { size + 2 * HUGE_PAGE_BYTES } else { size.max(1) };
-        let map = MmapOptions::new().len(room).no_reserve_swap().map_anon();
-        let map = map.expect("the address space has room for a planned table");
+        Self::with_used_front(length, length)
+    }
+
+    /// A table that fills from the front, perhaps not far.
+    pub(crate) fn growing(length: usize) -> Self {
+        Self::map(length, false, false)
+    }
+
+    /// A table whose items after the first `used` are seldom touched.
+    ///
+    /// The used part is written at once. A kernel reads before it writes, and a fresh page that is
+    /// read first faults twice, interrupts the other threads, and may lose its huge page.
+    pub(crate) fn with_used_front(length: usize, used: usize) -> Self {
+        let used_bytes = used * size_of::<T>();
+        let huge = used_bytes >= HUGE_PAGE_BYTES / 2 && Technique::HugePages.is_on();
+        let mut table = Self::map(length, huge, !huge && used == length);
+        table.map[table.bytes.clone()][..used_bytes]
+            .iter_mut()
+            .step_by(PAGE_BYTES)
+            .for_each(|byte| *byte = 0);
+        table
+    }
+
+    fn map(length: usize, huge: bool, populate: bool) -> Self {
+        let (size, mut options) = (length * size_of::<T>(), MmapOptions::new());
+        options.len(if huge { size + 2 * HUGE_PAGE_BYTES } else { size.max(1) }).no_reserve_swap();
+        if populate {
+            options.populate();
+        }
+        let map = options.map_anon().expect("the address space has room for a planned table");
         #[cfg(target_os = "linux")]
         if huge {
             // Small pages serve where the system has no huge ones.

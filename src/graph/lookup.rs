@@ -1,6 +1,6 @@
 //! Labels of vertices in other ranks' blocks, and vertices of labels.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Graph, Label, Labels};
 use crate::comm::Comm;
@@ -58,13 +58,27 @@ impl Graph {
 
     /// The vertex of each of `labels`, which every rank gives alike.
     pub(crate) fn find(&self, comm: &Comm, labels: &[Label]) -> Vec<Option<u64>> {
-        let mut found: HashMap<&Label, u64> = labels.iter().map(|label| (label, 0)).collect();
-        for vertex in self.vertices.clone() {
-            if let Some(slot) = found.get_mut(&self.label(vertex)) {
-                *slot = vertex + 1;
+        // One more than the vertex, or 0, so that a sum over the ranks finds the one that has it.
+        let ours: Vec<u64> = match &self.labels {
+            Labels::Counted { first } => {
+                let vertex = |label: &Label| u64::try_from(label.id()?.checked_sub(*first)?).ok();
+                let ours = labels
+                    .iter()
+                    .map(|label| vertex(label).filter(|vertex| self.vertices.contains(vertex)));
+                ours.map(|vertex| vertex.map_or(0, |vertex| vertex + 1)).collect()
             }
-        }
-        let ours: Vec<u64> = labels.iter().map(|label| found[label]).collect();
+            _ => {
+                let mut found: FxHashMap<&Label, u64> =
+                    labels.iter().map(|label| (label, 0)).collect();
+                for vertex in self.vertices.clone() {
+                    found
+                        .get_mut(&self.label(vertex))
+                        .into_iter()
+                        .for_each(|slot| *slot = vertex + 1);
+                }
+                labels.iter().map(|label| found[label]).collect()
+            }
+        };
         comm.sum_each(&ours).into_iter().map(|successor| successor.checked_sub(1)).collect()
     }
 }

@@ -5,13 +5,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-/// A non-negative number below 2^64, in steps of 2^-63.
+/// A non-negative number below 2^64, in steps of 2^-64.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct ExactSum(u128);
-
-/// 2^63.
-const STEPS: f64 = (1u64 << 63) as f64;
 
 impl ExactSum {
     /// Takes back a 1 that has been or will be added.
@@ -20,9 +17,10 @@ impl ExactSum {
     /// Adds a term in 0..2^63, less its bits below one step.
     #[inline(always)]
     pub(crate) fn add(&mut self, term: f64) {
-        let whole = term as i64;
-        let steps = ((term - whole as f64) * STEPS) as i64;
-        self.merge(Self::from_parts(whole as u64, (steps as u64) << 1));
+        // Put the leading bit where it would stand for 2^62, then shift it down to its place.
+        let (bits, exponent_of_2_62) = (term.to_bits(), 1023u64 + 62);
+        let mantissa = u128::from((bits << 11 | 1 << 63) >> 1) << 64;
+        self.merge(Self(mantissa >> exponent_of_2_62.wrapping_sub(bits >> 52).min(127)));
     }
 
     #[inline(always)]
@@ -35,7 +33,7 @@ impl ExactSum {
     }
 
     pub(crate) fn value(self) -> f64 {
-        self.0 as f64 / (2.0 * STEPS)
+        self.0 as f64 / 2f64.powi(64)
     }
 
     /// The number `whole + fraction / 2^64`.
@@ -61,6 +59,7 @@ mod tests {
             sum
         };
         let sum = total([1e16, 0.75, 0.75, 0.5]);
+        assert_eq!(total([0.0, -0.0, 1e-300, 0.1]).value(), 0.1);
         assert_eq!(sum, total([0.5, 0.75, 0.75, 1e16]));
         assert_eq!(sum.value(), 1e16 + 2.0);
     }

@@ -18,7 +18,8 @@ use rayon::prelude::*;
 
 use crate::comm::Comm;
 use crate::error::{Error, Result};
-use crate::graph::{Adjacency, Graph};
+use crate::graph::{Adjacency, Graph, KeySorter, group_by_key};
+use crate::technique::Technique;
 
 use stripes::Stripes;
 
@@ -71,8 +72,8 @@ impl Partition {
                 (Cow::Owned(tails), Cow::Owned(arcs))
             }
         };
-        if comm.any(own.len() + tails.len() >= u32::MAX as usize) {
-            return Err(Error::resources("a rank would hold 2^32 rows or more; add ranks"));
+        if comm.any(own.len() >= 1 << 31 || tails.len() >= 1 << 31) {
+            return Err(Error::resources("a rank would hold 2^31 rows or more; add ranks"));
         }
 
         // Which of the received rows belongs to each own vertex, and which are ghosts.
@@ -88,10 +89,12 @@ impl Partition {
         let mut in_degrees = vec![0u32; own.len()];
         arcs.heads.iter().for_each(|&head| in_degrees[head as usize] += 1);
         let order = match layout {
-            Layout::Fast => order::for_locality(&in_degrees, |position| {
-                &arcs.heads[heads_of(received_at[position])]
-            }),
-            Layout::Contiguous => (0..own.len() as u32).collect(),
+            Layout::Fast if Technique::Ordering.is_on() => {
+                order::for_locality(&in_degrees, |position| {
+                    &arcs.heads[heads_of(received_at[position])]
+                })
+            }
+            _ => (0..own.len() as u32).collect(),
         };
         let mut rows = vec![0; own.len()];
         (0..).zip(&order).for_each(|(row, &position)| rows[position as usize] = row);
@@ -139,7 +142,7 @@ impl Partition {
         comm.route(requests, |rank, [position, row]| {
             received.push((self.rows[position as usize], Subscriber { rank: rank as u32, row }));
         });
-        let by_row = || received.iter().map(|&(row, subscriber)| (row as usize, subscriber));
+        let by_row = received.iter().map(|&(row, subscriber)| (row as usize, subscriber));
         (self.subscriber_offsets, self.subscribers) = group_by_key(self.own_count, by_row);
     }
 
@@ -175,6 +178,16 @@ impl Partition {
         (owner == self.rank).then(|| self.rows[position])
     }
 
+    /// The arcs by head: where each own row's start, and their tails' rows.
+    pub(crate) fn transposed(&self) -> (Vec<usize>, Vec<u32>) {
+        let mut sorter =
+            KeySorter::new(self.own_count, self.heads.iter().map(|&head| head as usize));
+        for tail in 0..self.vertices.len() as u32 {
+            self.heads[self.span(tail)].iter().for_each(|&head| sorter.place(head as usize, tail));
+        }
+        sorter.finish()
+    }
+
     /// Every arc in order, as (tail row, head row).
     pub(crate) fn arcs(&self) -> impl Iterator<Item = (u32, u32)> {
         (0..self.vertices.len() as u32)
@@ -208,24 +221,4 @@ fn renumbered(arcs: &Adjacency, order: &[Option<u32>], rows: &[u32]) -> (Vec<usi
         }
     });
     (offsets, heads)
-}
-
-/// A stable counting sort of the (key, value) `pairs`: the offsets of each key, and the values.
-pub(crate) fn group_by_key<T: Pod, Pairs: Iterator<Item = (usize, T)>>(
-    key_count: usize,
-    pairs: impl Fn() -> Pairs,
-) -> (Vec<usize>, Vec<T>) {
-    // Counting two places ahead leaves each key's cursor where its end must finally stand.
-    let mut offsets = vec![0; key_count + 2];
-    pairs().for_each(|(key, _)| offsets[key + 2] += 1);
-    for key in 2..offsets.len() {
-        offsets[key] += offsets[key - 1];
-    }
-    let mut values = bytemuck::zeroed_vec(offsets[key_count + 1]);
-    pairs().for_each(|(key, value)| {
-        values[offsets[key + 1]] = value;
-        offsets[key + 1] += 1;
-    });
-    offsets.pop();
-    (offsets, values)
 }

@@ -1,5 +1,7 @@
 //! Orders a rank's vertices so that the state which a round touches lies close together.
 
+use crate::graph::group_by_key;
+
 /// Below this many vertices the state fits in cache in any order.
 const FEW_VERTICES: usize = 1 << 10;
 
@@ -12,12 +14,6 @@ pub(super) fn for_locality<'a>(
     let arcs: usize = in_degrees.iter().map(|&degree| degree as usize).sum();
     let greatest = in_degrees.iter().max().map_or(0, |&degree| degree as usize);
     let has_hubs = greatest * in_degrees.len() > 16 * arcs;
-    match std::env::var("X_ORDER").as_deref() {
-        Ok("none") => return (0..in_degrees.len() as u32).collect(),
-        Ok("bfs") => return breadth_first(in_degrees, heads_of),
-        Ok("deg") => return hubs_first(in_degrees),
-        _ => {}
-    }
     if has_hubs || in_degrees.len() < FEW_VERTICES {
         hubs_first(in_degrees)
     } else {
@@ -28,9 +24,8 @@ pub(super) fn for_locality<'a>(
 /// Most arcs end at a few hubs, which then share the cache. Within a power of two of degree the
 /// file's order stands, as it often keeps neighbours together.
 fn hubs_first(in_degrees: &[u32]) -> Vec<u32> {
-    let classes =
-        || (0..).zip(in_degrees).map(|(at, degree)| (degree.leading_zeros() as usize, at));
-    super::group_by_key(u32::BITS as usize + 1, classes).1
+    let classes = (0..).zip(in_degrees).map(|(at, degree)| (degree.leading_zeros() as usize, at));
+    group_by_key(u32::BITS as usize + 1, classes).1
 }
 
 /// In a mesh or a road network, neighbours end up near each other.

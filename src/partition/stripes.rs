@@ -7,6 +7,7 @@
 use super::Layout;
 use crate::comm::Comm;
 use crate::graph::Graph;
+use crate::technique::Technique;
 
 /// Stripes are made of granules, which are a power of two long so that a lookup is one shift.
 const GRANULES_A_RANK: u64 = 256;
@@ -38,7 +39,9 @@ impl Stripes {
         costs.iter_mut().for_each(|cost| *cost += VERTEX_COST << granule_bits);
 
         let stripe_count = match layout {
-            Layout::Fast if ranks > 1 => ranks * stripes_a_rank(comm, graph),
+            Layout::Fast if ranks > 1 && Technique::Striping.is_on() => {
+                ranks * stripes_a_rank(comm, graph)
+            }
             _ => ranks,
         };
         let total = u128::from(costs.iter().sum::<u64>());

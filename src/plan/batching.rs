@@ -6,7 +6,10 @@
 
 use super::survey::{Survey, UNREACHED};
 use crate::comm::Comm;
-use crate::engine::{Source, WIDTHS};
+use crate::engine::{Source, WIDEST, WIDTHS};
+
+/// Where a landmark out of reach stands in a profile: a little outside the usual distances.
+const UNREACHED_COORDINATE: f32 = 3.0;
 
 /// The sources in their new order, each with its lead, and how well that order packs.
 pub(super) struct Arrangement {
@@ -24,8 +27,7 @@ pub(super) fn arrange(comm: &Comm, survey: &Survey, may_delay: bool) -> Arrangem
         .map(|source| if may_delay { typical_distance(survey.of(source)) } else { 0 })
         .collect();
     let mut points = Vec::with_capacity(survey.distances.len());
-    let penalty: f32 = std::env::var("X_PEN").map_or(3.0, |x| x.parse().unwrap());
-    let far = if may_delay { penalty } else { -penalty };
+    let far = if may_delay { UNREACHED_COORDINATE } else { -UNREACHED_COORDINATE };
     for (source, &lead) in leads.iter().enumerate() {
         let coordinate =
             |&hops: &u16| if hops == UNREACHED { far } else { f32::from(hops) - f32::from(lead) };
@@ -117,7 +119,6 @@ const SAMPLE: usize = 128;
 /// Sorts `members` into two clusters along their principal axis, and then each of those likewise.
 fn bisect(points: &Points, members: &mut [(f32, u32)]) {
     const NARROWEST: usize = WIDTHS[1];
-    const WIDEST: usize = WIDTHS[WIDTHS.len() - 1];
     if members.len() <= NARROWEST {
         return;
     }

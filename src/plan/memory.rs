@@ -8,6 +8,7 @@ use crate::engine::{Goal, Limits, WIDTHS};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::partition::Partition;
+use crate::technique::Technique;
 use crate::world::{World, resident_bytes};
 
 const MIB: f64 = (1 << 20) as f64;
@@ -156,12 +157,8 @@ impl<'a> Footprint<'a> {
     /// Limits that cost no speed, or with `frugal` the least that will do.
     pub(super) fn limits(&self, share: Share, frugal: bool) -> Limits {
         let piece_bytes = if frugal { 64 << 10 } else { (16 << 10) * share.ranks.max(32) };
-        let keeps_arcs = !frugal && !self.goal.needs_distances_only();
-        let mut logged_arcs = if keeps_arcs { share.arcs.max(4.0 * MIB) as usize } else { 0 };
-        if let Ok(x) = std::env::var("X_LOG") {
-            logged_arcs = x.parse().unwrap()
-        }
-        let piece_bytes = std::env::var("X_PIECE").map_or(piece_bytes, |x| x.parse().unwrap());
+        let keeps_arcs = !frugal && !self.goal.needs_distances_only() && Technique::ArcLog.is_on();
+        let logged_arcs = if keeps_arcs { share.arcs.max(4.0 * MIB) as usize } else { 0 };
         Limits { logged_arcs, piece_bytes }
     }
 

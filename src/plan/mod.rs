@@ -14,10 +14,11 @@ use std::borrow::Cow;
 use bytesize::ByteSize;
 
 use crate::comm::Comm;
-use crate::engine::{self, Goal, Kernel, Limits, Method, Schedule, Source, Task, WIDTHS};
+use crate::engine::{self, Goal, Kernel, Limits, Method, Schedule, Source, Task, WIDEST};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
 use crate::partition::{Layout, Partition};
+use crate::technique::Technique;
 use crate::world::World;
 
 pub use options::{Options, Replicas};
@@ -26,8 +27,6 @@ pub use sources::Sources;
 
 use memory::{BatchShape, Footprint, Share, State};
 use survey::Survey;
-
-const WIDEST: usize = WIDTHS[WIDTHS.len() - 1];
 
 /// What to plan for.
 pub(crate) struct Request<'a> {
@@ -96,21 +95,28 @@ impl Plan {
         }
 
         let threads = world.threads();
-        let widths =
-            candidate_widths(footprint.state, options, sources.len(), threads * replicas, &group);
+        let choice = width::Choice {
+            state: footprint.state,
+            goal,
+            kernel,
+            group: &group,
+            sources: sources.len(),
+            workers: threads * replicas,
+        };
+        let mut widths = choice.candidates(options.batch.map(usize::from));
+        if let Ok(x) = std::env::var("X_W") {
+            widths = vec![x.parse().unwrap()]
+        }
         let is_packed = !matches!(footprint.state, State::Pipelined | State::Nearest(_));
         let may_delay = footprint.state == State::Wavefront
             && options.reduce
             && options.batch.is_none()
             && goal.max_hops().is_none()
             && sources.len() > WIDEST
-            && std::env::var("X_NODELAY").is_err();
+            && Technique::Staggering.is_on();
         let mut shapes: Vec<_> = widths.iter().copied().map(BatchShape::assumed).collect();
         let mut leads = Vec::new();
-        if is_packed
-            && sources.len() > 1
-            && graph.arc_count() > 0
-            && std::env::var("X_NOCLUSTER").is_err()
+        if is_packed && sources.len() > 1 && graph.arc_count() > 0 && Technique::Clustering.is_on()
         {
             let survey = Survey::take(&group, &copy, &partition, &sources);
             log::debug!("XT survey {:?}", t0.elapsed());
@@ -121,11 +127,7 @@ impl Plan {
                 .for_each(|shape| shape.entries_a_vertex = arrangement.entries_at(shape.width));
             leads = arrangement.leads;
             log::debug!("XT arranged {:?} {shapes:?}", t0.elapsed());
-            if footprint.state != State::Dag {
-                let degree = graph.arc_count() as f64 / graph.vertex_count() as f64;
-                let cost = |shape: &BatchShape| width::cost_a_source(*shape, degree, share.heads);
-                shapes.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-            }
+            choice.rank(&mut shapes, share);
         }
         let (shape, limits, peak) =
             footprint.first_that_fits(share, &shapes, cure(options, threads))?;
@@ -234,40 +236,6 @@ fn count_replicas(
     let least = Share { ghosts: 0.0, ..footprint.expected_share(ranks / replicas) };
     footprint.first_that_fits(least, &[narrowest], cure(options, 1))?;
     Ok(replicas)
-}
-
-/// The widths to choose among, widest first. Each of the `workers` should get a batch.
-fn candidate_widths(
-    state: State,
-    options: &Options,
-    sources: usize,
-    workers: usize,
-    group: &Comm,
-) -> Vec<usize> {
-    let sources = sources.max(1);
-    if let Ok(x) = std::env::var("X_W") {
-        return vec![x.parse().unwrap()];
-    }
-    match (state, options.batch.map(usize::from)) {
-        (State::Nearest(_), _) => vec![sources],
-        (State::Pipelined, Some(width)) => vec![width.min(sources)],
-        (_, Some(width)) => {
-            if width.min(sources) > WIDEST {
-                log::warn!("a packed batch holds at most {WIDEST} sources, not {width}");
-            }
-            vec![width.min(sources).min(WIDEST)]
-        }
-        (_, None) => {
-            // Long lists spread an exchange's latency, and short ones stay in cache.
-            let widest = match state {
-                State::Pipelined if group.size() == 1 => 8,
-                State::Dag => 32,
-                _ => WIDEST,
-            };
-            let widest = widest.min(sources.div_ceil(workers).next_power_of_two().max(WIDTHS[1]));
-            WIDTHS.into_iter().rev().filter(|&width| width <= widest).collect()
-        }
-    }
 }
 
 /// The other ways to make a run smaller.

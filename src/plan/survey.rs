@@ -4,18 +4,20 @@
 //! entries when they share a batch. The survey is one bit-parallel search against the arcs. It runs
 //! on the partition, and costs about as much as a few sources do.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::comm::{Comm, ROOT};
 use crate::engine::{Source, lanes_in};
 use crate::graph::Graph;
-use crate::partition::{Partition, group_by_key};
+use crate::partition::Partition;
 
 pub(super) const UNREACHED: u16 = u16::MAX;
 
 /// The landmarks of one search.
-type Lanes = u16;
+type Lanes = u8;
 const LANES: usize = Lanes::BITS as usize;
 
 /// On the root, the hops from each source to each landmark.
@@ -27,10 +29,7 @@ pub(super) struct Survey {
 impl Survey {
     /// More sources can pay for more landmarks.
     pub(super) fn landmarks_for(sources: usize) -> usize {
-        if let Ok(x) = std::env::var("X_L") {
-            return x.parse().unwrap();
-        }
-        LANES * (sources / 512).clamp(1, 4)
+        LANES * (sources / 1024).next_power_of_two().min(4)
     }
 
     pub(super) fn take(
@@ -49,11 +48,7 @@ impl Survey {
             }
         }
 
-        let transposed = (graph.directed || comm.size() > 1).then(|| {
-            group_by_key(partition.own_count, || {
-                partition.arcs().map(|(tail, head)| (head as usize, tail))
-            })
-        });
+        let transposed = (graph.directed || comm.size() > 1).then(|| partition.transposed());
         let (offsets, tails) =
             transposed.as_ref().map_or((&partition.offsets, &partition.heads), |(a, b)| (a, b));
         let search = Search {
@@ -124,29 +119,34 @@ impl Search<'_> {
         for (lane, &landmark) in landmarks.iter().enumerate() {
             partition.own_row(landmark).into_iter().for_each(|row| marks.offer(row, 1 << lane));
         }
+        let (mut frontier, mut ghosts) = (Vec::new(), Vec::new());
         for distance in 0..UNREACHED {
-            let frontier = marks.take_fresh(|_| true);
+            marks.take_fresh(0..partition.own_count, &mut frontier);
             if !comm.any(!frontier.is_empty()) {
                 break;
             }
+            marks.is_dense = frontier.len() > partition.own_count / 8;
             for &(row, lanes) in &frontier {
                 if let Some(distances) = distances.get_mut(self.source_at[row as usize] as usize) {
                     lanes_in(lanes.into()).for_each(|lane| distances[lane] = distance);
                 }
                 let tails = &self.tails[self.offsets[row as usize]..self.offsets[row as usize + 1]];
-                tails.iter().for_each(|&tail| marks.offer(tail, lanes));
+                match marks.is_dense {
+                    true => tails.iter().for_each(|&tail| marks.offered[tail as usize] |= lanes),
+                    false => tails.iter().for_each(|&tail| marks.offer(tail, lanes)),
+                }
             }
             if comm.size() > 1 {
-                let ghosts = marks.take_fresh(|row| row as usize >= partition.own_count);
-                let news = ghosts.into_iter().map(|(row, lanes)| {
+                marks.take_fresh(partition.own_count..partition.vertices.len(), &mut ghosts);
+                let news = ghosts.iter().map(|&(row, lanes)| {
                     let vertex = partition.vertices[row as usize];
-                    (partition.owner(vertex), [vertex, lanes.into()])
+                    (partition.owner(vertex), vertex << LANES | u64::from(lanes))
                 });
-                comm.route(news, |_, [vertex, lanes]| {
+                comm.route(news, |_, news| {
                     partition
-                        .own_row(vertex)
+                        .own_row(news >> LANES)
                         .into_iter()
-                        .for_each(|row| marks.offer(row, lanes as Lanes));
+                        .for_each(|row| marks.offer(row, news as Lanes));
                 });
             }
         }
@@ -154,39 +154,51 @@ impl Search<'_> {
     }
 }
 
-/// For each row, the lanes that have reached it and those of them that are new.
+/// For each row, the lanes that have been offered to it and those of them that it has passed on.
 struct Marks {
-    seen_and_fresh: Vec<[Lanes; 2]>,
-    /// The first `fresh_count` have new lanes.
-    fresh_rows: Vec<u32>,
-    fresh_count: usize,
+    offered: Vec<Lanes>,
+    taken: Vec<Lanes>,
+    /// The rows in which the two differ. A dense round keeps no list, and sweeps instead.
+    fresh: Vec<u32>,
+    is_dense: bool,
 }
 
 impl Marks {
     fn new(rows: usize) -> Self {
-        Self { seen_and_fresh: vec![[0; 2]; rows], fresh_rows: vec![0; rows + 1], fresh_count: 0 }
+        Self { offered: vec![0; rows], taken: vec![0; rows], fresh: Vec::new(), is_dense: false }
     }
 
     #[inline(always)]
     fn offer(&mut self, row: u32, lanes: Lanes) {
-        let [seen, fresh] = self.seen_and_fresh[row as usize];
-        let new = lanes & !seen;
-        self.seen_and_fresh[row as usize] = [seen | new, fresh | new];
-        self.fresh_rows[self.fresh_count] = row;
-        self.fresh_count += usize::from((fresh == 0) & (new != 0));
-    }
-
-    fn take_fresh(&mut self, wanted: impl Fn(u32) -> bool) -> Vec<(u32, Lanes)> {
-        let mut taken = Vec::with_capacity(self.fresh_count);
-        for place in 0..std::mem::take(&mut self.fresh_count) {
-            let row = self.fresh_rows[place];
-            if wanted(row) {
-                taken.push((row, std::mem::take(&mut self.seen_and_fresh[row as usize][1])));
-            } else {
-                self.fresh_rows[self.fresh_count] = row;
-                self.fresh_count += 1;
+        let before = self.offered[row as usize];
+        if lanes & !before != 0 {
+            self.offered[row as usize] = before | lanes;
+            if before == self.taken[row as usize] {
+                self.fresh.push(row);
             }
         }
-        taken
+    }
+
+    /// Replaces `entries` with the new lanes of `rows`.
+    fn take_fresh(&mut self, rows: Range<usize>, entries: &mut Vec<(u32, Lanes)>) {
+        let Self { offered, taken, fresh, is_dense } = self;
+        let mut take = |row: usize| {
+            (row as u32, offered[row] & !std::mem::replace(&mut taken[row], offered[row]))
+        };
+        entries.clear();
+        entries.extend(
+            fresh
+                .extract_if(.., |row| rows.contains(&(*row as usize)))
+                .map(|row| take(row as usize)),
+        );
+        if *is_dense {
+            let mut found = entries.len();
+            entries.resize(rows.len() + 1, (0, 0));
+            for row in rows {
+                entries[found] = take(row);
+                found += usize::from(entries[found].1 != 0);
+            }
+            entries.truncate(found);
+        }
     }
 }

@@ -1,14 +1,94 @@
 //! Chooses the batch width from the lane fill that the survey predicts.
 //!
 //! The choice rests on counts, never on a clock, so the same command always gives the same scores.
+//! The constants are fitted to social, web, mesh and random graphs. The optimum is flat: one width
+//! too many or too few costs about a tenth.
 
-use super::memory::BatchShape;
+use super::memory::{BatchShape, Share, State};
+use crate::comm::Comm;
+use crate::engine::{Goal, Kernel, WIDEST, WIDTHS};
 
-/// The cost of one source, for each vertex of a graph of this mean `degree`, in about nanoseconds.
-pub(super) fn cost_a_source(batch: BatchShape, degree: f64, rows: f64) -> f64 {
-    let lanes = batch.width as f64;
-    let _ = rows;
-    let entry = 12.0 + 0.6 * lanes;
-    let arc = 1.0 + 0.35 * (1.5 + 0.25 * lanes);
-    batch.entries_a_vertex * (entry + degree * arc) / lanes
+/// A lane of an entry, beside what the entry costs with none.
+const LANE_COST: f64 = 1.0 / 22.0;
+/// Rows of this size have left the cache, which doubles a lane's cost.
+const CACHE_BYTES: f64 = (16 << 20) as f64;
+/// Packing an entry for other ranks, and handling it there.
+const MESSAGE_COST: f64 = 1.0;
+/// An entry of the scalar kernel.
+const SOLITARY_COST: f64 = 0.7;
+
+/// A weighted search keeps two or three rows a vertex, so its cache fills sooner.
+const WEIGHTED_WIDTH: usize = 16;
+
+/// What is known when the width is chosen.
+pub(super) struct Choice<'a> {
+    pub(super) state: State,
+    pub(super) goal: &'a Goal,
+    pub(super) kernel: Kernel,
+    pub(super) group: &'a Comm,
+    pub(super) sources: usize,
+    /// Threads in all replicas. Each should get a batch.
+    pub(super) workers: usize,
+}
+
+impl Choice<'_> {
+    /// The widths to choose among, widest first.
+    pub(super) fn candidates(&self, requested: Option<usize>) -> Vec<usize> {
+        let sources = self.sources.max(1);
+        let widest = match (self.state, requested) {
+            (State::Nearest(_), _) => return vec![sources],
+            (State::Pipelined, Some(width)) => return vec![width.min(sources)],
+            (_, Some(width)) => {
+                if width.min(sources) > WIDEST {
+                    log::warn!("a packed batch holds at most {WIDEST} sources, not {width}");
+                }
+                return vec![width.min(sources).min(WIDEST)];
+            }
+            // Long lists spread an exchange's latency, and short ones stay in cache.
+            (State::Pipelined, None) => {
+                if self.group.size() == 1 {
+                    4
+                } else {
+                    WIDEST
+                }
+            }
+            (State::Wavefront, None) if !self.goal.needs_counts() => WIDEST,
+            (State::Dag | State::Weighted, None) => WEIGHTED_WIDTH,
+            (_, None) => self.kernel.widest_in_registers(),
+        };
+        if self.state == State::Pipelined {
+            return std::iter::successors(Some(widest.min(sources)), |&width| {
+                (width > 1).then_some(width / 2)
+            })
+            .collect();
+        }
+        let widest = widest.min(sources.div_ceil(self.workers).next_power_of_two().max(WIDTHS[1]));
+        WIDTHS.into_iter().rev().filter(|&width| width <= widest).collect()
+    }
+
+    /// Puts the cheapest first. A DAG's entries are full at any width, so there the widest stays.
+    pub(super) fn rank(&self, shapes: &mut [BatchShape], share: Share) {
+        if self.state != State::Dag {
+            shapes.sort_by(|&a, &b| {
+                self.cost_a_source(a, share).total_cmp(&self.cost_a_source(b, share))
+            });
+        }
+    }
+
+    fn cost_a_source(&self, batch: BatchShape, share: Share) -> f64 {
+        let (lanes, is_alone) = (batch.width as f64, self.group.size() == 1);
+        let entry = if batch.width == 1
+            && is_alone
+            && self.state == State::Wavefront
+            && self.goal.scores_vertices()
+        {
+            SOLITARY_COST
+        } else {
+            let spill = (8.0 * lanes * share.heads / CACHE_BYTES).min(1.5);
+            let lanes_cost =
+                if self.goal.needs_counts() { lanes * LANE_COST * (1.0 + spill) } else { 0.0 };
+            1.0 + lanes_cost + if is_alone { 0.0 } else { MESSAGE_COST }
+        };
+        batch.entries_a_vertex * entry / lanes
+    }
 }

@@ -1,10 +1,10 @@
-//! Four lanes a register, with masks held in sign bits.
+//! Four lanes a register, with masks from a table.
 
 use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, cast};
 
-use super::portable::{COMPRESSED_FROM, EXPANDED_FROM};
+use super::portable::{COMPRESSED_FROM, EXPANDED_FROM, members};
 use super::row::Register;
 
 pub(super) fn is_available() -> bool {
@@ -41,6 +41,13 @@ const fn as_halves(lanes: [[usize; 4]; 16]) -> [[u32; 8]; 16] {
 }
 
 impl Avx2 {
+    /// A table beats computing the mask, and keeps the compiler from using masked stores, which are
+    /// very slow on AMD's CPUs.
+    #[inline(always)]
+    fn members(mask: u64, first: usize) -> __m256d {
+        cast(members(mask, first))
+    }
+
     #[inline(always)]
     fn permute(self, halves: [u32; 8]) -> Self {
         Self(cast(avx2!(_mm256_permutevar8x32_ps(cast(self.0), cast(halves)))))
@@ -89,15 +96,16 @@ impl Register for Avx2 {
 
     #[inline(always)]
     fn replace(self, mask: u64, first: usize, other: Self) -> Self {
-        let to_sign = 63 - first as i64;
-        let shifts = cast([to_sign, to_sign - 1, to_sign - 2, to_sign - 3]);
-        let signs = avx2!(_mm256_sllv_epi64(_mm256_set1_epi64x(mask as i64), shifts));
-        Self(avx2!(_mm256_blendv_pd(self.0, other.0, cast(signs))))
+        let members = Self::members(mask, first);
+        Self(avx2!(_mm256_or_pd(
+            _mm256_andnot_pd(members, self.0),
+            _mm256_and_pd(members, other.0)
+        )))
     }
 
     #[inline(always)]
     fn add_in(self, mask: u64, first: usize, other: Self) -> Self {
-        self.add(Self::zeroed().replace(mask, first, other))
+        self.add(Self(avx2!(_mm256_and_pd(Self::members(mask, first), other.0))))
     }
 
     #[inline(always)]

@@ -11,7 +11,8 @@ use super::{avx2, avx512};
 use crate::error::{Error, Result};
 
 /// The lane counts that rows come in.
-pub(crate) const WIDTHS: [usize; 5] = [1, 8, 16, 32, 64];
+pub(crate) const WIDTHS: [usize; 5] = [1, 8, 16, 32, WIDEST];
+pub(crate) const WIDEST: usize = 64;
 
 /// A family of vector instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,6 +87,11 @@ impl Kernel {
 
     pub(crate) fn name(self) -> &'static str {
         self.0.name()
+    }
+
+    /// The most lanes that a kernel can hold in registers, with room left to work.
+    pub(crate) fn widest_in_registers(self) -> usize {
+        if self.0 == Simd::Avx512 { 64 } else { 32 }
     }
 
     /// Runs `work` with rows of `width` lanes, which is one of [`WIDTHS`].

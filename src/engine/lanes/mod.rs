@@ -24,7 +24,7 @@ use crate::comm::Buffer;
 use crate::numbers::{Wide, ties};
 
 pub use kernel::Simd;
-pub(crate) use kernel::{ForLanes, Kernel, WIDTHS};
+pub(crate) use kernel::{ForLanes, Kernel, WIDEST, WIDTHS};
 
 /// Evaluates `$work` compiled for the instructions of `$owner`, a row type or a program.
 ///
@@ -125,7 +125,7 @@ pub(crate) trait Lengths: Counts {
 
 /// A count above 2^SAFE_COUNT_BITS sends its batch to [`Wide`] numbers.
 pub(crate) const SAFE_COUNT_BITS: u32 = 900;
-const SAFE_COUNT: f64 = f64::from_bits((1023 + SAFE_COUNT_BITS as u64) << 52);
+pub(super) const SAFE_COUNT: f64 = f64::from_bits((1023 + SAFE_COUNT_BITS as u64) << 52);
 
 /// Asks for the cache lines of an item. Any address will do.
 #[inline(always)]

@@ -13,26 +13,42 @@ pub(super) struct Portable([f64; 4]);
 /// For each set of four lanes, where each lane of the result comes from.
 pub(super) const COMPRESSED_FROM: [[usize; 4]; 16] = TABLES.0;
 pub(super) const EXPANDED_FROM: [[usize; 4]; 16] = TABLES.1;
-/// For each set of four lanes, all ones in its members.
-static MEMBERS: [[u64; 4]; 16] = TABLES.2;
 
-type ForEachSet<T> = [[T; 4]; 16];
+type ForEachSet = [[usize; 4]; 16];
 
-const TABLES: (ForEachSet<usize>, ForEachSet<usize>, ForEachSet<u64>) = {
-    let (mut compressed, mut expanded, mut members) = ([[0; 4]; 16], [[0; 4]; 16], [[0; 4]; 16]);
-    let mut cell = 0usize;
+const TABLES: (ForEachSet, ForEachSet) = {
+    let (mut compressed, mut expanded, mut cell) = ([[0; 4]; 16], [[0; 4]; 16], 0usize);
     while cell < 16 * 4 {
         let (bits, lane) = (cell / 4, cell % 4);
         if bits >> lane & 1 == 1 {
             let place = (bits & ((1 << lane) - 1)).count_ones() as usize;
             compressed[bits][place] = lane;
             expanded[bits][lane] = place;
-            members[bits][lane] = u64::MAX;
         }
         cell += 1;
     }
-    (compressed, expanded, members)
+    (compressed, expanded)
 };
+
+/// For each set of eight lanes, a cache line that has all ones in its members.
+#[repr(align(64))]
+struct Members([[[u64; 4]; 2]; 256]);
+
+static MEMBERS: Members = {
+    let (mut lines, mut cell) = ([[[0; 4]; 2]; 256], 0);
+    while cell < 256 * 8 {
+        let (bits, lane) = (cell / 8, cell % 8);
+        lines[bits][lane / 4][lane % 4] = if bits >> lane & 1 == 1 { u64::MAX } else { 0 };
+        cell += 1;
+    }
+    Members(lines)
+};
+
+/// All ones in those of the four lanes from `first` that are in `mask`.
+#[inline(always)]
+pub(super) fn members(mask: u64, first: usize) -> [u64; 4] {
+    MEMBERS.0[(mask >> (first / 8 * 8)) as usize & 255][first / 4 % 2]
+}
 
 impl Register for Portable {
     #[inline(always)]
@@ -72,7 +88,7 @@ impl Register for Portable {
 
     #[inline(always)]
     fn replace(self, mask: u64, first: usize, other: Self) -> Self {
-        let members = MEMBERS[(mask >> first) as usize & 15];
+        let members = members(mask, first);
         Self(from_fn(|lane| {
             let (ours, theirs) = (self.0[lane].to_bits(), other.0[lane].to_bits());
             f64::from_bits(ours & !members[lane] | theirs & members[lane])

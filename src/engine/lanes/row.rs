@@ -95,23 +95,17 @@ impl<R: Register, const REGISTERS: usize, M: Mask> Counts for Row<R, REGISTERS, 
         update!(self, |i| self.0[i].add_in(mask, i * R::LANES, other.0[i]))
     }
 
-    /// Folds halves together, in an order that is the same for every register size.
     #[inline(always)]
-    fn total(mut self) -> f64 {
-        for halving in 1..=REGISTERS.ilog2() {
-            let half = REGISTERS >> halving;
-            for i in 0..half {
-                self.0[i] = self.0[i].add(self.0[i + half]);
-            }
+    fn total(self) -> f64 {
+        let mut sum = self.0[0];
+        for i in 1..REGISTERS {
+            sum = sum.add(self.0[i]);
         }
-        let lanes: &mut [f64] = bytemuck::cast_slice_mut(&mut self.0[..1]);
-        for halving in 1..=R::LANES.ilog2() {
-            let half = R::LANES >> halving;
-            for i in 0..half {
-                lanes[i] += lanes[i + half];
-            }
+        match *bytemuck::cast_slice::<R, f64>(&[sum]) {
+            [a, b, c, d, e, f, g, h] => ((a + e) + (c + g)) + ((b + f) + (d + h)),
+            [a, b, c, d] => (a + c) + (b + d),
+            ref lanes => lanes[0],
         }
-        lanes[0]
     }
 
     #[inline(always)]

@@ -22,7 +22,7 @@ pub(super) struct Marker<'a, M> {
 
 impl<M: Mask> Frontier<M> {
     pub(super) fn new(own_count: usize) -> Self {
-        Self { masks: Table::zeroed(own_count), rows: Table::zeroed(own_count + 1), length: 0 }
+        Self { masks: Table::zeroed(own_count), rows: Table::growing(own_count + 1), length: 0 }
     }
 
     #[inline(always)]
@@ -35,7 +35,7 @@ impl<M: Mask> Frontier<M> {
     /// round's reads of arcs and counts into sweeps.
     pub(super) fn drain_into(&mut self, entries: &mut Vec<Entry<M>>) {
         let (masks, rows) = (&mut self.masks[..], &mut self.rows[..]);
-        if self.length > masks.len() / 16 {
+        if self.length > masks.len() / 8 {
             let mut found = 0;
             for (row, mask) in (0..).zip(&*masks) {
                 rows[found] = row;

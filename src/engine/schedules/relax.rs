@@ -5,7 +5,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Buffer;
-use crate::engine::lanes::{Counts, Lengths, Mask, vectorised};
+use crate::engine::lanes::{Counts, Lengths, Mask, prefetch, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::{SuccessorLog, Successors};
 use crate::engine::table::Table;
@@ -42,6 +42,8 @@ pub(crate) struct Relax<'a, C: Counts, T> {
     /// d and σ of each cell.
     distances: Table<C::Lengths>,
     counts: Table<C>,
+    /// The cells that have sent.
+    reached: Vec<usize>,
     successors: SuccessorLog<C::Mask>,
     /// An entry of a greater distance has come as far as paths may.
     longest_pushed: f64,
@@ -57,6 +59,7 @@ impl<'a, C: Counts, T: Timetable<C::Mask>> Relax<'a, C, T> {
             groups,
             distances: Table::filled(cells, Counts::splat(f64::INFINITY)),
             counts: Table::zeroed(cells),
+            reached: Vec::new(),
             successors: SuccessorLog::new(0, partition.heads.len()),
             longest_pushed: task
                 .goal
@@ -67,8 +70,27 @@ impl<'a, C: Counts, T: Timetable<C::Mask>> Relax<'a, C, T> {
     }
 
     #[inline(always)]
-    fn cell(&self, Entry { row, lanes }: Entry<GroupLanes<C::Mask>>) -> usize {
-        row as usize * self.groups + lanes.group as usize
+    fn cell(groups: usize, Entry { row, lanes }: Entry<GroupLanes<C::Mask>>) -> usize {
+        row as usize * groups + lanes.group as usize
+    }
+
+    /// Asks for what the entries after the one at `index` will touch, each a step before it is needed.
+    #[inline(always)]
+    fn prefetch_after(&self, block: Block<GroupLanes<C::Mask>>, index: usize) {
+        let (heads, distances, counts) =
+            (&self.partition.heads, self.distances.as_ptr(), self.counts.as_ptr());
+        let prefetch_cell = |entry| {
+            prefetch(distances.wrapping_add(Self::cell(self.groups, entry)));
+            prefetch(counts.wrapping_add(Self::cell(self.groups, entry)));
+        };
+        if let Some(&entry) = block.entries.get(index + 6) {
+            prefetch(heads.as_ptr().wrapping_add(self.partition.span(entry.row).start));
+            prefetch_cell(entry);
+        }
+        if let Some(&Entry { row, lanes }) = block.entries.get(index + 2) {
+            let first_heads = heads[self.partition.span(row)].iter().take(12);
+            first_heads.for_each(|&head| prefetch_cell(Entry { row: head, lanes }));
+        }
     }
 
     /// An entry's group, the lanes that go on, and its d and σ.
@@ -81,7 +103,10 @@ impl<'a, C: Counts, T: Timetable<C::Mask>> Relax<'a, C, T> {
         let (group, mask) = Self::unpack(entry.lanes);
         let (distances, counts) = match received {
             Some(bytes) => (C::Lengths::read(mask, bytes), C::read(mask, bytes)),
-            None => (self.distances[self.cell(entry)], self.counts[self.cell(entry)]),
+            None => (
+                self.distances[Self::cell(self.groups, entry)],
+                self.counts[Self::cell(self.groups, entry)],
+            ),
         };
         (group, mask & distances.at_most(Counts::splat(self.longest_pushed)), distances, counts)
     }
@@ -96,12 +121,14 @@ impl<C: Counts, T: Timetable<C::Mask>> Program for Relax<'_, C, T> {
     }
 
     fn depart(&mut self, round: u32, entries: &mut Vec<Entry<Self::Lanes>>) -> bool {
-        self.timetable.depart(round, bytemuck::cast_slice(&self.distances), entries)
+        let waiting = self.timetable.depart(round, bytemuck::cast_slice(&self.distances), entries);
+        self.reached.extend(entries.iter().map(|entry| Self::cell(self.groups, *entry)));
+        waiting
     }
 
     #[inline(always)]
     fn write(&self, entry: Entry<Self::Lanes>, buffer: &mut Buffer) {
-        let (cell, mask) = (self.cell(entry), Self::unpack(entry.lanes).1);
+        let (cell, mask) = (Self::cell(self.groups, entry), Self::unpack(entry.lanes).1);
         self.distances[cell].write(mask, buffer);
         self.counts[cell].write(mask, buffer);
     }
@@ -109,7 +136,8 @@ impl<C: Counts, T: Timetable<C::Mask>> Program for Relax<'_, C, T> {
     fn push(&mut self, block: Block<Self::Lanes>, mut received: Received) {
         vectorised!(C, {
             let (partition, groups) = (self.partition, self.groups);
-            for &entry in block.entries {
+            for (index, &entry) in block.entries.iter().enumerate() {
+                self.prefetch_after(block, index);
                 let (group, mask, sent_distances, sent_counts) = self.message(entry, &mut received);
                 let farther = mask & self.farthest.at_most(sent_distances);
                 self.farthest = self.farthest.replace(farther, sent_distances);
@@ -143,7 +171,7 @@ impl<C: Counts, T: Timetable<C::Mask>> Program for Relax<'_, C, T> {
         vectorised!(C, {
             let mut lanes = 0;
             for &entry in entries {
-                lanes |= self.counts[self.cell(entry)].near_overflow();
+                lanes |= self.counts[Self::cell(self.groups, entry)].near_overflow();
             }
             lanes != 0
         })
@@ -164,17 +192,12 @@ impl<C: Counts, T: Timetable<C::Mask>> ShortestPaths for Relax<'_, C, T> {
         (group as usize, mask.bits())
     }
 
-    fn restart<'a>(
-        &mut self,
-        own: impl Iterator<Item = &'a [Entry<Self::Lanes>]>,
-        sources: &[Source],
-    ) {
-        let unreached = Counts::splat(f64::INFINITY);
-        for &entry in own.flatten() {
-            let cell = self.cell(entry);
-            self.distances[cell] = unreached;
+    fn restart(&mut self, sources: &[Source]) {
+        let (distances, unreached) = (&mut self.distances[..], Counts::splat(f64::INFINITY));
+        for cell in self.reached.drain(..) {
+            distances[cell] = unreached;
             self.counts[cell] = Zeroable::zeroed();
-            self.timetable.forget(entry.row);
+            self.timetable.forget((cell / self.groups) as u32);
         }
         for (index, source) in sources.iter().enumerate() {
             let Some(row) = self.partition.own_row(source.vertex) else { continue };
@@ -187,13 +210,13 @@ impl<C: Counts, T: Timetable<C::Mask>> ShortestPaths for Relax<'_, C, T> {
     }
 
     #[inline(always)]
-    fn counts(&mut self) -> &mut [C] {
-        &mut self.counts
+    fn counts(&mut self) -> (&mut [C], &[usize]) {
+        (&mut self.counts, &self.reached)
     }
 
     #[inline(always)]
-    fn distance(&self, _: u32, row: u32, source: usize) -> f64 {
-        self.distances[row as usize * self.groups + source / C::LANES].values()[source % C::LANES]
+    fn distance(&self, row: usize, source: usize) -> f64 {
+        self.distances[row * self.groups + source / C::LANES].values()[source % C::LANES]
     }
 
     fn farthest(&self) -> f64 {
@@ -215,27 +238,34 @@ impl<C: Counts, T: Timetable<C::Mask>> ShortestPaths for Relax<'_, C, T> {
         vectorised!(C, {
             let Self { partition, groups, longest_pushed, .. } = *self;
             let distances = &self.distances[..];
-            if let Some(mut lister) = self.successors.open(block.first) {
-                for &Entry { row, lanes } in block.entries {
-                    let (group, mask) = Self::unpack(lanes);
-                    let sent = match &mut received {
-                        Some(bytes) => (C::Lengths::read(mask, bytes), C::read(mask, bytes)).0,
-                        None => distances[row as usize * groups + group],
-                    };
-                    let mask = mask & sent.at_most(Counts::splat(longest_pushed));
-                    let first = partition.span(row).start;
-                    lister.list(
-                        &partition.heads[partition.span(row)],
-                        #[inline(always)]
-                        |place, head| {
-                            let offered = sent.add(Counts::splat(partition.weight(first + place)));
-                            mask & offered
-                                .at_most(distances[head as usize * groups + group].longest_tie())
-                        },
-                    );
-                }
-            }
-            (self.successors.close(block.first), &mut self.counts[..])
+            let successors = self.successors.of_block(
+                block.number,
+                #[inline(always)]
+                |lister| {
+                    for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
+                        let (group, mask) = Self::unpack(lanes);
+                        let sent = match &mut received {
+                            Some(bytes) => (C::Lengths::read(mask, bytes), C::read(mask, bytes)).0,
+                            None => distances[row as usize * groups + group],
+                        };
+                        let mask = mask & sent.at_most(Counts::splat(longest_pushed));
+                        let first = partition.span(row).start;
+                        lister.list(
+                            index,
+                            &partition.heads[partition.span(row)],
+                            #[inline(always)]
+                            |place, head| {
+                                let offered =
+                                    sent.add(Counts::splat(partition.weight(first + place)));
+                                mask & offered.at_most(
+                                    distances[head as usize * groups + group].longest_tie(),
+                                )
+                            },
+                        );
+                    }
+                },
+            );
+            (successors, &mut self.counts[..])
         })
     }
 }

@@ -14,7 +14,7 @@ use crate::engine::lanes::{Counts, Mask, prefetch, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::{SuccessorLog, Successors};
 use crate::engine::table::Table;
-use crate::engine::{Source, Task};
+use crate::engine::{Source, Task, WIDEST};
 use crate::partition::Partition;
 
 /// Knows which arcs are on shortest paths, and when a count is final.
@@ -25,11 +25,12 @@ pub(crate) trait Gate<M>: Send {
     /// A function from (head, lanes that just got a count) to those that are final next round.
     fn arrivals(&mut self) -> impl FnMut(u32, u64) -> u64;
 
-    fn depart(&mut self, _entries: &[Entry<M>]) {}
+    /// Appends to `reached` the rows of the `entries` that are their rows' first.
+    fn depart(&mut self, _entries: &[Entry<M>], _reached: &mut Vec<usize>) {}
 
     fn rewind(&mut self, _entries: &[Entry<M>]) {}
 
-    fn forget(&mut self, _entries: &[Entry<M>]) {}
+    fn forget(&mut self, reached: &[usize]);
 }
 
 /// Without weights, an arc is on a shortest path in the lanes that have not yet seen its head.
@@ -38,14 +39,6 @@ pub(crate) struct Unseen<M>(Table<M>);
 impl<M: Mask> Unseen<M> {
     pub(crate) fn new(partition: &Partition) -> Self {
         Self(Table::filled(partition.own_count, M::from_bits(u64::MAX)))
-    }
-
-    #[inline(always)]
-    fn update(&mut self, entries: &[Entry<M>], change: impl Fn(u64, u64) -> u64) {
-        let unseen = &mut self.0[..];
-        for &Entry { row, lanes } in entries {
-            unseen[row as usize] = M::from_bits(change(unseen[row as usize].bits(), lanes.bits()));
-        }
     }
 }
 
@@ -61,18 +54,28 @@ impl<M: Mask> Gate<M> for Unseen<M> {
         |_, lanes| lanes
     }
 
-    #[inline(always)]
-    fn depart(&mut self, entries: &[Entry<M>]) {
-        self.update(entries, |unseen, lanes| unseen & !lanes);
+    fn depart(&mut self, entries: &[Entry<M>], reached: &mut Vec<usize>) {
+        let (unseen, mut length) = (&mut self.0[..], reached.len());
+        reached.resize(length + entries.len(), 0);
+        for &Entry { row, lanes } in entries {
+            let before = unseen[row as usize].bits();
+            unseen[row as usize] = M::from_bits(before & !lanes.bits());
+            reached[length] = row as usize;
+            length += usize::from(before == M::from_bits(u64::MAX).bits());
+        }
+        reached.truncate(length);
     }
 
-    #[inline(always)]
     fn rewind(&mut self, entries: &[Entry<M>]) {
-        self.update(entries, |unseen, lanes| unseen | lanes);
+        let unseen = &mut self.0[..];
+        for &Entry { row, lanes } in entries {
+            unseen[row as usize] = M::from_bits(unseen[row as usize].bits() | lanes.bits());
+        }
     }
 
-    fn forget(&mut self, entries: &[Entry<M>]) {
-        self.rewind(entries);
+    fn forget(&mut self, reached: &[usize]) {
+        let unseen = &mut self.0[..];
+        reached.iter().for_each(|&row| unseen[row] = M::from_bits(u64::MAX));
     }
 }
 
@@ -82,12 +85,14 @@ pub(crate) struct Wavefront<'a, C: Counts, G> {
     /// σ for each own row. Empty if only distances are wanted.
     counts: Table<C>,
     counting: bool,
+    /// The rows that this batch has touched.
+    pub(super) reached: Vec<usize>,
     frontier: Frontier<C::Mask>,
     successors: SuccessorLog<C::Mask>,
     /// The entries of later rounds have come as far as paths may.
     last_pushing_round: u32,
     /// The round in which each lane's source starts.
-    first_rounds: Vec<u32>,
+    first_rounds: [u32; WIDEST],
     /// The own sources that have yet to start, as (round, row, lane), the next one last.
     starts: Vec<(u32, u32, usize)>,
 }
@@ -98,12 +103,17 @@ impl<'a, C: Counts, G: Gate<C::Mask>> Wavefront<'a, C, G> {
         Self {
             partition,
             gate,
-            counts: Table::zeroed(if counting { partition.own_count } else { 0 }),
+            counts: if counting {
+                Table::with_used_front(partition.own_count, partition.head_count)
+            } else {
+                Table::zeroed(0)
+            },
             counting,
+            reached: Vec::new(),
             frontier: Frontier::new(partition.own_count),
             successors: SuccessorLog::new(task.limits.logged_arcs, partition.heads.len()),
             last_pushing_round: task.goal.max_hops().unwrap_or(u32::MAX),
-            first_rounds: Vec::new(),
+            first_rounds: [0; WIDEST],
             starts: Vec::new(),
         }
     }
@@ -118,16 +128,35 @@ fn find_successors<'a, M: Mask>(
     gate: &impl Gate<M>,
     last_pushing_round: u32,
 ) -> Successors<'a, M> {
-    if let Some(mut lister) = log.open(block.first) {
-        let open_lanes = gate.open_lanes();
-        let live = if block.round <= last_pushing_round { u64::MAX } else { 0 };
-        for &Entry { row, lanes } in block.entries {
-            let (arcs, lanes) = (partition.span(row), lanes.bits() & live);
+    log.of_block(block.number, |lister| {
+        let (open_lanes, heads) = (gate.open_lanes(), &partition.heads[..]);
+        let entries = if block.round <= last_pushing_round { block.entries } else { &[] };
+        for (index, &Entry { row, lanes }) in entries.iter().enumerate() {
+            if let Some(later) = entries.get(index + 6) {
+                prefetch(heads.as_ptr().wrapping_add(partition.offsets[later.row as usize]));
+            }
+            let (arcs, lanes) = (partition.span(row), lanes.bits());
             let first = arcs.start;
-            lister.list(&partition.heads[arcs], |at, head| lanes & open_lanes(first + at, head));
+            lister.list(index, &heads[arcs], |at, head| lanes & open_lanes(first + at, head));
         }
+    })
+}
+
+/// Takes a block's counts from the front of `bytes`, and notes where each entry's start.
+#[inline(always)]
+fn split_off<'a, C: Counts>(
+    block: Block<C::Mask>,
+    bytes: &mut &'a [u8],
+    starts: &mut Vec<usize>,
+) -> &'a [u8] {
+    let (numbers, mut length) = (*bytes, 0);
+    starts.resize(block.entries.len(), 0);
+    for (start, &Entry { lanes, .. }) in starts.iter_mut().zip(block.entries) {
+        *start = length;
+        length += lanes.bits().count_ones() as usize * C::LANE_BYTES;
     }
-    log.close(block.first)
+    *bytes = &numbers[length..];
+    numbers
 }
 
 impl<C: Counts, G: Gate<C::Mask>> Program for Wavefront<'_, C, G> {
@@ -146,8 +175,13 @@ impl<C: Counts, G: Gate<C::Mask>> Program for Wavefront<'_, C, G> {
             }
         }
         self.frontier.drain_into(entries);
-        self.gate.depart(entries);
+        self.gate.depart(entries, &mut self.reached);
         !self.starts.is_empty()
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, entry: Entry<C::Mask>) {
+        prefetch(self.counts.as_ptr().wrapping_add(entry.row as usize));
     }
 
     #[inline(always)]
@@ -157,36 +191,44 @@ impl<C: Counts, G: Gate<C::Mask>> Program for Wavefront<'_, C, G> {
         }
     }
 
-    fn push(&mut self, block: Block<C::Mask>, mut received: Received) {
+    fn push(&mut self, block: Block<C::Mask>, received: Received) {
+        let Self { successors, partition, gate, last_pushing_round, .. } = self;
+        let mut successors =
+            find_successors(successors, block, partition, gate, *last_pushing_round);
         vectorised!(C, {
-            let Self { successors, partition, gate, last_pushing_round, .. } = self;
-            let successors =
-                find_successors(successors, block, partition, gate, *last_pushing_round);
             let (mut frontier, mut arrive) = (self.frontier.marker(), gate.arrivals());
             if !self.counting {
-                for (head, mask) in successors.of_block(block.entries.len()) {
+                for (head, mask) in successors.flattened().iter() {
                     frontier.mark(head, arrive(head, mask));
                 }
                 return;
             }
             let counts = &mut self.counts[..];
-            for (index, &Entry { row, lanes }) in block.entries.iter().enumerate() {
-                let sent = match &mut received {
-                    Some(bytes) => C::read(lanes.bits(), bytes),
-                    None if successors.span(index).is_empty() => continue,
+            let mut starts = Vec::new();
+            let received = received.map(
+                #[inline(always)]
+                |bytes| split_off::<C>(block, bytes, &mut starts),
+            );
+            while let Some((index, arcs)) = successors.next() {
+                let Entry { row, lanes } = block.entries[index];
+                let sent = match received {
+                    Some(numbers) => C::read(lanes.bits(), &mut &numbers[starts[index]..]),
                     None => {
-                        if let Some(later) = block.entries.get(index + 4) {
-                            prefetch(counts.as_ptr().wrapping_add(later.row as usize));
+                        if let Some(later) = successors.peek(4) {
+                            prefetch(
+                                counts.as_ptr().wrapping_add(block.entries[later].row as usize),
+                            );
                         }
                         counts[row as usize]
                     }
                 };
-                for (head, mask) in successors.prefetching(index, counts.as_ptr(), 1) {
-                    counts[head as usize] = counts[head as usize].add_in(mask, sent);
+                for (head, mask) in arcs.prefetching(counts.as_ptr(), 1) {
+                    let cell = &mut counts[head as usize];
+                    *cell = cell.add_in(mask, sent);
                     frontier.mark(head, arrive(head, mask));
                 }
             }
-        })
+        });
     }
 
     fn is_logged(&self) -> bool {
@@ -217,25 +259,27 @@ impl<C: Counts, G: Gate<C::Mask>> ShortestPaths for Wavefront<'_, C, G> {
         (0, lanes.bits())
     }
 
-    fn restart<'a>(&mut self, own: impl Iterator<Item = &'a [Entry<C::Mask>]>, sources: &[Source]) {
-        // Clearing by entry costs more than one sweep once the entries outnumber the rows.
-        let (counts, mut cleared) = (&mut self.counts[..], 0);
-        let swept = counts.len().min(self.partition.head_count);
-        for entries in own {
-            self.gate.forget(entries);
-            cleared += entries.len();
-            let untouched_by_sweep =
-                |entry: &&Entry<_>| cleared <= swept / 4 || entry.row as usize >= swept;
-            for entry in entries.iter().filter(untouched_by_sweep).filter(|_| self.counting) {
-                counts[entry.row as usize] = Zeroable::zeroed();
-            }
+    fn restart(&mut self, sources: &[Source]) {
+        self.gate.forget(&self.reached);
+        let counts = &mut self.counts[..];
+        if self.reached.len() > counts.len() / 2 {
+            bytemuck::fill_zeroes(
+                &mut counts[..self
+                    .partition
+                    .head_count
+                    .min(self.partition.own_count * usize::from(self.counting))],
+            );
+            self.reached.retain(|&row| row >= self.partition.head_count);
         }
-        if cleared > swept / 4 {
-            bytemuck::fill_zeroes(&mut counts[..swept]);
+        for row in self.reached.drain(..).filter(|_| self.counting) {
+            counts[row] = Zeroable::zeroed();
         }
         self.successors.clear();
 
-        self.first_rounds = sources.iter().map(|source| source.delay + 1).collect();
+        self.first_rounds
+            .iter_mut()
+            .zip(sources)
+            .for_each(|(round, source)| *round = source.delay + 1);
         self.starts.extend(sources.iter().enumerate().filter_map(|(lane, source)| {
             Some((source.delay + 1, self.partition.own_row(source.vertex)?, lane))
         }));
@@ -243,13 +287,14 @@ impl<C: Counts, G: Gate<C::Mask>> ShortestPaths for Wavefront<'_, C, G> {
     }
 
     #[inline(always)]
-    fn counts(&mut self) -> &mut [C] {
-        &mut self.counts
+    fn counts(&mut self) -> (&mut [C], &[usize]) {
+        (&mut self.counts, &self.reached)
     }
 
     #[inline(always)]
-    fn distance(&self, round: u32, _: u32, source: usize) -> f64 {
-        (round - self.first_rounds[source]).into()
+    fn hops(&self) -> impl Fn(u32, usize, usize) -> i32 {
+        let first_rounds = self.first_rounds;
+        move |timestamp, _, lane| (timestamp - first_rounds[lane]) as i32
     }
 
     #[inline(always)]
@@ -269,7 +314,7 @@ impl<C: Counts, G: Gate<C::Mask>> ShortestPaths for Wavefront<'_, C, G> {
 
     #[inline(always)]
     fn rewind(&mut self, own: &[Entry<C::Mask>]) {
-        if !self.successors.has_every_entry() {
+        if !self.successors.has_every_block() {
             self.gate.rewind(own);
         }
     }

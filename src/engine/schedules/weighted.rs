@@ -55,6 +55,10 @@ impl<C: Counts> Gate<C::Mask> for Delay<C> {
             lanes & left.at_most(Zeroable::zeroed())
         }
     }
+
+    fn forget(&mut self, reached: &[usize]) {
+        reached.iter().for_each(|&row| self.unheard[row] = Zeroable::zeroed());
+    }
 }
 
 pub(crate) struct Weighted<'a, C: Counts> {
@@ -68,7 +72,6 @@ pub(crate) struct Weighted<'a, C: Counts> {
     pending: Vec<(f64, u32)>,
     /// Every lane that has a distance.
     reached: Frontier<C::Mask>,
-    reached_rows: Vec<u32>,
     farthest: C::Lengths,
     counting: Wavefront<'a, C, Delay<C>>,
 }
@@ -86,7 +89,6 @@ impl<'a, C: Counts> Weighted<'a, C> {
             improved: vec![(Zeroable::zeroed(), f64::INFINITY); rows],
             pending: Vec::new(),
             reached: Frontier::new(rows),
-            reached_rows: Vec::new(),
             farthest: Zeroable::zeroed(),
             counting: Wavefront::new(task, gate),
         }
@@ -162,7 +164,7 @@ impl<C: Counts> Program for Weighted<'_, C> {
             Phase::Search => self.depart_nearest(entries),
             Phase::Mark => {
                 self.reached.drain_into(entries);
-                self.reached_rows.extend(entries.iter().map(|entry| entry.row));
+                self.counting.reached.extend(entries.iter().map(|entry| entry.row as usize));
             }
             Phase::Count => return self.counting.depart(round, entries),
         }
@@ -226,16 +228,11 @@ impl<C: Counts> ShortestPaths for Weighted<'_, C> {
         (0, lanes.bits())
     }
 
-    fn restart<'a>(&mut self, own: impl Iterator<Item = &'a [Entry<C::Mask>]>, sources: &[Source]) {
+    fn restart(&mut self, sources: &[Source]) {
         let unreached = Counts::splat(f64::INFINITY);
-        for row in self.reached_rows.drain(..) {
-            self.distances[row as usize] = unreached;
-            self.counting.gate.unheard[row as usize] = Zeroable::zeroed();
-        }
+        self.counting.reached.iter().for_each(|&row| self.distances[row] = unreached);
+        self.counting.restart(if self.last_phase == Phase::Count { sources } else { &[] });
         self.phase = Phase::Search;
-        if self.last_phase == Phase::Count {
-            self.counting.restart(own, sources);
-        }
         for (lane, source) in sources.iter().enumerate() {
             if let Some(row) = self.partition.own_row(source.vertex) {
                 let distances = self.distances[row as usize].replace(1 << lane, Zeroable::zeroed());
@@ -245,13 +242,13 @@ impl<C: Counts> ShortestPaths for Weighted<'_, C> {
     }
 
     #[inline(always)]
-    fn counts(&mut self) -> &mut [C] {
+    fn counts(&mut self) -> (&mut [C], &[usize]) {
         self.counting.counts()
     }
 
     #[inline(always)]
-    fn distance(&self, _: u32, row: u32, source: usize) -> f64 {
-        self.distances[row as usize].values()[source]
+    fn distance(&self, row: usize, source: usize) -> f64 {
+        self.distances[row].values()[source]
     }
 
     fn farthest(&self) -> f64 {

@@ -6,7 +6,6 @@
 //! inner vertex is dropped: every bridge, and so every hanging tree, and every unweighted clique.
 
 use crate::graph::Adjacency;
-use crate::partition::group_by_key;
 
 const NONE: u32 = u32::MAX;
 
@@ -115,7 +114,7 @@ pub(super) fn split(arcs: &Adjacency, source_weights: &[f64]) -> Blocks {
     };
     members.retain(|member| is_kept(member.block as usize));
     // In this order the copies keep the locality of the file, and their rows stay sorted.
-    members.sort_unstable_by_key(|member| (member.vertex, member.block));
+    members.sort_unstable_by_key(|member| u64::from(member.vertex) << 32 | u64::from(member.block));
 
     let (mut own_copy, mut top_copy) = (vec![NONE; count], vec![NONE; count]);
     for (copy, &Member { vertex, block, .. }) in (0..).zip(&members) {
@@ -125,25 +124,35 @@ pub(super) fn split(arcs: &Adjacency, source_weights: &[f64]) -> Blocks {
         }
     }
     let copy_in = |block: usize, vertex: usize| match forest.block[vertex] as usize == block {
-        true => own_copy[vertex] as usize,
-        false => top_copy[block] as usize,
+        true => own_copy[vertex],
+        false => top_copy[block],
     };
-    // Each kept arc, as (copy of the tail, copy of the head, original arc).
-    let kept_arcs = || {
-        let all = (0..count).flat_map(|tail| arcs.span(tail).map(move |arc| (tail, arc)));
-        all.filter_map(|(tail, arc)| {
+    let weights = arcs.weights.as_ref().map(|_| Vec::new());
+    let mut kept =
+        Adjacency { offsets: vec![0], heads: Vec::with_capacity(arcs.heads.len()), weights };
+    let mut row = Vec::new();
+    for tail in
+        members.chunk_by(|a, b| a.vertex == b.vertex).map(|copies| copies[0].vertex as usize)
+    {
+        row.clear();
+        for arc in arcs.span(tail) {
             let head = arcs.heads[arc] as usize;
             let block = forest.block_of_edge(tail, head);
-            (top_copy[block] != NONE).then(|| (copy_in(block, tail), copy_in(block, head), arc))
-        })
-    };
-    let (offsets, heads) =
-        group_by_key(members.len(), || kept_arcs().map(|(tail, head, _)| (tail, head as u64)));
-    let weights = arcs.weights.as_ref().map(|weights| {
-        group_by_key(members.len(), || kept_arcs().map(|(tail, _, arc)| (tail, weights[arc]))).1
-    });
+            if top_copy[block] != NONE {
+                row.push((block, copy_in(block, head), arc));
+            }
+        }
+        row.sort_unstable();
+        for copy in row.chunk_by(|a, b| a.0 == b.0) {
+            kept.heads.extend(copy.iter().map(|&(_, head, _)| u64::from(head)));
+            kept.offsets.push(kept.heads.len());
+        }
+        kept.weights
+            .iter_mut()
+            .for_each(|weights| weights.extend(row.iter().map(|&(.., arc)| arcs.weight(arc))));
+    }
     Blocks {
-        arcs: Adjacency { offsets, heads, weights },
+        arcs: kept,
         originals: members.iter().map(|member| member.vertex).collect(),
         source_weights: members.iter().map(|member| member.behind.sources).collect(),
         target_weights: members.iter().map(|member| member.behind.targets).collect(),
