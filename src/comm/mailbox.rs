@@ -62,6 +62,10 @@ impl Buffer {
         self.append(size_of::<T>()).copy_from_slice(bytemuck::bytes_of(&value));
     }
 
+    pub(crate) fn extend<T: Pod>(&mut self, values: &[T]) {
+        self.append(size_of_val(values)).copy_from_slice(bytemuck::cast_slice(values));
+    }
+
     /// The content as a run of values of one type.
     pub(crate) fn values<T: Pod>(&self) -> impl Iterator<Item = T> {
         self.bytes().chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)

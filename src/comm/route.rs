@@ -68,20 +68,38 @@ impl Comm {
         let our_range = &held[self.rank];
 
         let requests = self.gather(wanted.start).into_iter().zip(self.gather(wanted.end));
-        let items = requests.enumerate().flat_map(|(rank, (start, end))| {
-            let place = |index: u64| index.clamp(our_range.start, our_range.end) - our_range.start;
-            let shared = &ours[place(start) as usize..place(end) as usize];
-            shared.iter().map(move |&item| (rank, item))
-        });
+        let place =
+            |index: u64| (index.clamp(our_range.start, our_range.end) - our_range.start) as usize;
+        let mut unsent: Vec<&[T]> =
+            requests.map(|(start, end)| &ours[place(start)..place(end)]).collect();
 
-        let mut slice = vec![T::zeroed(); (wanted.end - wanted.start) as usize];
-        let mut next: Vec<usize> =
-            held.iter().map(|range| range.start.saturating_sub(wanted.start) as usize).collect();
-        self.route(items, |sender, item| {
-            slice[next[sender]] = item;
-            next[sender] += 1;
-        });
-        slice
+        let mut slice = bytemuck::zeroed_vec::<T>((wanted.end - wanted.start) as usize);
+        let mut next_byte: Vec<usize> = held
+            .iter()
+            .map(|range| range.start.saturating_sub(wanted.start) as usize * size_of::<T>())
+            .collect();
+        let mut mailbox = Mailbox::new(self.size);
+        loop {
+            let takers = unsent.iter().filter(|items| !items.is_empty()).count();
+            let piece_items = (PIECE_BYTES / size_of::<T>()).div_ceil(takers.max(1));
+            for (items, buffer) in unsent.iter_mut().zip(&mut mailbox.outgoing) {
+                let piece;
+                (piece, *items) = items.split_at(items.len().min(piece_items));
+                buffer.extend(piece);
+            }
+            mailbox.flags = u8::from(unsent.iter().any(|items| !items.is_empty()));
+            self.exchange(&mut [&mut mailbox]);
+            for (buffer, next) in
+                mailbox.incoming.iter().zip(&mut next_byte).filter(|(buffer, _)| !buffer.is_empty())
+            {
+                bytemuck::cast_slice_mut(&mut slice)[*next..][..buffer.len()]
+                    .copy_from_slice(buffer.bytes());
+                *next += buffer.len();
+            }
+            if mailbox.flags == 0 {
+                return slice;
+            }
+        }
     }
 
     /// Hands every rank's pieces to `consume` on the root, in rank order and one at a time, so

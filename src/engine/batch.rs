@@ -12,7 +12,7 @@ use super::schedules::wavefront::{Unseen, Wavefront};
 use super::schedules::weighted::Weighted;
 use super::solitary::Solitary;
 use super::tally::Tally;
-use super::{Counters, Goal, Method, Schedule, Source, Task};
+use super::{Counters, Goal, Method, Schedule, Source, Task, WIDEST, WIDTHS};
 use crate::formats::results::Tile;
 use crate::numbers::{ExactSum, Wide};
 use crate::technique::Technique;
@@ -40,6 +40,17 @@ pub(super) trait Batch: Send {
     fn sums(&self) -> &[ExactSum];
 }
 
+/// Weighted rows come in fewer widths. The others would add half to the build and gain nothing.
+const fn has_weighted_rows(lanes: usize) -> bool {
+    matches!(lanes, 1 | 16 | WIDEST)
+}
+
+/// The lanes of the rows that hold a packed batch of `width` sources.
+pub(crate) fn lanes_for(width: usize, weighted: bool) -> usize {
+    let holds = |&lanes: &usize| lanes >= width && (!weighted || has_weighted_rows(lanes));
+    WIDTHS.into_iter().find(holds).unwrap_or(WIDEST)
+}
+
 /// The state for batches of up to `width` sources.
 pub(super) fn new<'a>(task: &Task<'a>, width: usize) -> Box<dyn Batch + 'a> {
     if let (Method::Hops, Schedule::Packed, Goal::Scores(scoring)) =
@@ -50,10 +61,11 @@ pub(super) fn new<'a>(task: &Task<'a>, width: usize) -> Box<dyn Batch + 'a> {
     {
         return Box::new(Solitary::new(task.partition, scoring));
     }
-    let lanes = super::WIDTHS.into_iter().find(|&lanes| lanes >= width);
-    match lanes.filter(|_| !task.is_pipelined()) {
-        Some(lanes) => task.kernel.dispatch(lanes, Packed(task)),
-        None => Kernel::dispatch_scalar(Pipelined(task, width)),
+    match task.is_pipelined() {
+        true => Kernel::dispatch_scalar(Pipelined(task, width)),
+        false => {
+            task.kernel.dispatch(lanes_for(width, task.partition.weights.is_some()), Packed(task))
+        }
     }
 }
 
@@ -83,12 +95,14 @@ impl<'a> ForLanes for Packed<'a, '_> {
 
     fn run<C: Counts>(self) -> Self::Output {
         let task = self.0;
-        match task.method {
-            Method::Hops => boxed(task, Wavefront::<C, _>::new(task, Unseen::new(task.partition))),
-            Method::Dag { levels } => {
-                boxed(task, Relax::<C, _>::new(task, 1, Levels::new(levels, 1)))
-            }
-            Method::Weighted => boxed(task, Weighted::<C>::new(task)),
+        if let Method::Hops = task.method {
+            boxed(task, Wavefront::<C, _>::new(task, Unseen::new(task.partition)))
+        } else if const { !has_weighted_rows(C::LANES) } {
+            unreachable!("`lanes_for` never picks this width")
+        } else if let Method::Dag { levels } = task.method {
+            boxed(task, Relax::<C, _>::new(task, 1, Levels::new(levels, 1)))
+        } else {
+            boxed(task, Weighted::<C>::new(task))
         }
     }
 }
@@ -117,12 +131,13 @@ fn boxed<'a, P: ShortestPaths + 'a>(task: &Task<'a>, program: P) -> Box<dyn Batc
         Goal::Tables(tables) => (P::REPLAYS_RECEIVED && tables.predecessors, None),
     };
     let forward = Forward::new(program, task.partition, task.limits, keeps_received);
-    Box::new(State { forward, tally, goal: task.goal })
+    Box::new(State { forward, tally, tile_bytes: Vec::new(), goal: task.goal })
 }
 
 struct State<'a, P: ShortestPaths> {
     forward: Forward<'a, P>,
     tally: Option<Tally<'a, P::Counts>>,
+    tile_bytes: Vec<i8>,
     goal: &'a Goal,
 }
 
@@ -147,7 +162,7 @@ impl<P: ShortestPaths> Batch for State<'_, P> {
 
     fn fill_tile(&mut self, sources: &[Source], tile: &mut Tile) {
         if let Goal::Tables(tables) = self.goal {
-            self.forward.fill_tile(sources, tables, tile);
+            self.forward.fill_tile(sources, tables, &mut self.tile_bytes, tile);
         }
     }
 

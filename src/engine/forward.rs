@@ -97,7 +97,7 @@ impl<'a, P: Program> Forward<'a, P> {
                 log.entries.extend_from_slice(bytemuck::cast_slice(entries));
                 if self.keeps_received {
                     kept = Some(log.received.len());
-                    log.received.append(numbers.len()).copy_from_slice(numbers);
+                    log.received.extend(numbers);
                 }
             }
             if log.entries.len() == first {
@@ -182,7 +182,7 @@ impl<'a, P: Program> Forward<'a, P> {
         for (rank, (parcel, entries)) in outgoing.iter_mut().zip(&mut self.addressed).enumerate() {
             if !entries.is_empty() {
                 let count = entries.len() / size_of::<Entry<P::Lanes>>();
-                parcel.append(entries.len()).copy_from_slice(entries.bytes());
+                parcel.extend(entries.bytes());
                 parcel.push(count as u32);
                 entries.clear();
                 self.log.recipients.push((self.clock.step, rank));

@@ -26,6 +26,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::comm::Comm;
 use crate::partition::Partition;
 
+pub(crate) use batch::lanes_for;
 pub(crate) use crew::Crew;
 pub use lanes::Simd;
 pub(crate) use lanes::{Kernel, WIDEST, WIDTHS, lanes_in};

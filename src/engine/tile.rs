@@ -9,9 +9,15 @@ use crate::formats::results::{Distances, Predecessors, Tile};
 use crate::graph::group_by_key;
 
 impl<P: ShortestPaths> Forward<'_, P> {
-    /// Fills `tile`, reusing its memory. The partition's layout must be contiguous.
-    pub(super) fn fill_tile(&mut self, sources: &[Source], tables: &Tables, tile: &mut Tile) {
-        let Self { program, log, partition, .. } = self;
+    /// Fills `tile`, reusing its memory and that of `bytes`. The partition's layout must be contiguous.
+    pub(super) fn fill_tile(
+        &mut self,
+        sources: &[Source],
+        tables: &Tables,
+        bytes: &mut Vec<i8>,
+        tile: &mut Tile,
+    ) {
+        let Self { program, log, partition, clock, .. } = self;
         let (columns, groups) = (partition.own_count, program.groups());
         let first_column = partition.vertices[..columns].first().copied().unwrap_or(0);
         tile.rows = sources.iter().map(|source| source.index.into()).collect();
@@ -19,6 +25,15 @@ impl<P: ShortestPaths> Forward<'_, P> {
 
         let reached = Reached::<P> { log, rank: partition.rank, sources: sources.len(), columns };
         match &mut tile.distances {
+            // The scattered stores are the cost, and a table of bytes is likelier to stay in cache.
+            Distances::Hops(hops) if clock.last_timestamp <= i8::MAX as u32 => {
+                let hops_of = program.hops();
+                reached.scatter(bytes, -1, move |round, row, source| {
+                    hops_of(round, row, source) as i8
+                });
+                hops.clear();
+                hops.extend(bytes.iter().map(|&byte| i32::from(byte)));
+            }
             Distances::Hops(hops) => reached.scatter(hops, -1, program.hops()),
             Distances::Lengths(lengths) => {
                 reached.scatter(lengths, f64::INFINITY, |_, row, source| {

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 /// The outgoing arcs of some vertices, one row a vertex.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Adjacency {
+pub(crate) struct Adjacency<Head = u64> {
     /// Where each row starts, and then where the last one ends. The first is 0.
     pub(crate) offsets: Vec<usize>,
-    pub(crate) heads: Vec<u64>,
+    pub(crate) heads: Vec<Head>,
     pub(crate) weights: Option<Vec<f64>>,
 }
 
-impl Adjacency {
+impl<Head> Adjacency<Head> {
     pub(crate) fn row_count(&self) -> usize {
         self.offsets.len() - 1
     }
@@ -21,7 +21,7 @@ impl Adjacency {
         self.offsets[row]..self.offsets[row + 1]
     }
 
-    pub(crate) fn row(&self, row: usize) -> &[u64] {
+    pub(crate) fn row(&self, row: usize) -> &[Head] {
         &self.heads[self.span(row)]
     }
 

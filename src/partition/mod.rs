@@ -10,17 +10,16 @@ mod order;
 mod shuffle;
 mod stripes;
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::graph::{Adjacency, Graph, KeySorter, group_by_key};
 use crate::technique::Technique;
 
+use order::Position;
 use stripes::Stripes;
 
 /// How vertices are dealt to ranks, and ordered within one.
@@ -45,7 +44,7 @@ pub(crate) struct Partition {
     pub(crate) ranks: usize,
     /// Rows below this are the rank's own vertices. Every head is one of them.
     pub(crate) own_count: usize,
-    /// Own rows from here on have no incoming arc, unless the layout is contiguous.
+    /// Own rows from here on have no incoming arc.
     pub(crate) head_count: usize,
     /// The vertex of each row.
     pub(crate) vertices: Vec<u64>,
@@ -65,55 +64,60 @@ impl Partition {
     pub(crate) fn build(comm: &Comm, graph: &Graph, layout: Layout) -> Result<Self> {
         let stripes = Stripes::balanced(comm, graph, layout);
         let own: Vec<u64> = stripes.vertices_of(comm.rank()).collect();
-        let (tails, arcs) = match comm.size() {
-            1 => (Cow::Borrowed(&own), Cow::Borrowed(&graph.arcs)),
-            _ => {
-                let (tails, arcs) = shuffle::to_heads(comm, graph, &stripes);
-                (Cow::Owned(tails), Cow::Owned(arcs))
-            }
-        };
-        if comm.any(own.len() >= 1 << 31 || tails.len() >= 1 << 31) {
-            return Err(Error::resources("a rank would hold 2^31 rows or more; add ranks"));
+        if comm.size() == 1 {
+            return Self::of_rows(comm, stripes, layout, &own, &own, &graph.arcs);
         }
+        let (tails, arcs) = shuffle::to_heads(comm, graph, &stripes);
+        let mut partition = Self::of_rows(comm, stripes, layout, &own, &tails, &arcs)?;
+        drop((own, tails, arcs));
+        partition.subscribe(comm);
+        Ok(partition)
+    }
 
-        // Which of the received rows belongs to each own vertex, and which are ghosts.
-        let (mut received_at, mut ghosts) = (vec![None; own.len()], Vec::new());
-        for (received, &tail) in (0u32..).zip(tails.iter()) {
+    /// From a row of `arcs` for each of `tails`, whose heads are positions among the `own` vertices.
+    fn of_rows<Head: Position>(
+        comm: &Comm,
+        stripes: Stripes,
+        layout: Layout,
+        own: &[u64],
+        tails: &[u64],
+        arcs: &Adjacency<Head>,
+    ) -> Result<Self> {
+        if comm.any(own.len().max(tails.len()) >= 1 << 31) {
+            return Err(Error::resources("a rank would hold 2^31 vertices or more; add ranks"));
+        }
+        // Which of the given rows belongs to each own vertex, and which are ghosts.
+        let (mut given_at, mut ghosts) = (vec![None; own.len()], Vec::new());
+        for (given, &tail) in (0u32..).zip(tails) {
             match stripes.locate(tail) {
-                (owner, position) if owner == comm.rank() => received_at[position] = Some(received),
-                _ => ghosts.push(received),
+                (owner, position) if owner == comm.rank() => given_at[position] = Some(given),
+                _ => ghosts.push(given),
             }
         }
-        let heads_of = |received: Option<u32>| received.map_or(0..0, |row| arcs.span(row as usize));
+        let span_of = |given: Option<u32>| given.map_or(0..0, |row| arcs.span(row as usize));
 
         let mut in_degrees = vec![0u32; own.len()];
-        arcs.heads.iter().for_each(|&head| in_degrees[head as usize] += 1);
-        let order = match layout {
-            Layout::Fast if Technique::Ordering.is_on() => {
-                order::for_locality(&in_degrees, |position| {
-                    &arcs.heads[heads_of(received_at[position])]
-                })
-            }
-            _ => (0..own.len() as u32).collect(),
+        arcs.heads.iter().for_each(|head| in_degrees[head.index()] += 1);
+        let order = match layout == Layout::Fast && Technique::Ordering.is_on() {
+            true => order::for_locality(&in_degrees, |at| &arcs.heads[span_of(given_at[at])]),
+            false => (0..own.len() as u32).collect(),
         };
         let mut rows = vec![0; own.len()];
         (0..).zip(&order).for_each(|(row, &position)| rows[position as usize] = row);
 
-        let own_rows = order.iter().map(|&position| received_at[position as usize]);
+        let own_rows = order.iter().map(|&position| given_at[position as usize]);
         let all_rows: Vec<_> = own_rows.chain(ghosts.iter().copied().map(Some)).collect();
-        let (offsets, heads) = renumbered(&arcs, &all_rows, &rows);
+        let (offsets, heads) = order::renumbered(arcs, &all_rows, &rows);
         let weights = arcs.weights.as_ref().map(|weights| {
-            all_rows.iter().flat_map(|&row| &weights[heads_of(row)]).copied().collect()
+            all_rows.iter().flat_map(|&row| &weights[span_of(row)]).copied().collect()
         });
         let own_vertices = order.iter().map(|&position| own[position as usize]);
-        let mut partition = Self {
+        let last_head = order.iter().rposition(|&position| in_degrees[position as usize] > 0);
+        Ok(Self {
             rank: comm.rank(),
             ranks: comm.size(),
             own_count: own.len(),
-            head_count: order
-                .iter()
-                .rposition(|&at| in_degrees[at as usize] > 0)
-                .map_or(0, |row| row + 1),
+            head_count: last_head.map_or(0, |row| row + 1),
             vertices: own_vertices.chain(ghosts.iter().map(|&row| tails[row as usize])).collect(),
             offsets,
             heads,
@@ -123,17 +127,11 @@ impl Partition {
             rows,
             subscriber_offsets: Vec::new(),
             subscribers: Vec::new(),
-        };
-        drop((tails, arcs));
-        partition.subscribe(comm);
-        Ok(partition)
+        })
     }
 
     /// Tells the owner of each ghost where to send its entries.
     fn subscribe(&mut self, comm: &Comm) {
-        if self.ranks == 1 {
-            return;
-        }
         let requests = (self.own_count..self.vertices.len()).map(|row| {
             let (owner, position) = self.stripes.locate(self.vertices[row]);
             (owner, [position as u32, row as u32])
@@ -193,32 +191,4 @@ impl Partition {
         (0..self.vertices.len() as u32)
             .flat_map(|tail| self.heads[self.span(tail)].iter().map(move |&head| (tail, head)))
     }
-}
-
-/// The rows of `arcs` in the given `order`, with each head replaced by its row.
-fn renumbered(arcs: &Adjacency, order: &[Option<u32>], rows: &[u32]) -> (Vec<usize>, Vec<u32>) {
-    const ROWS_A_TASK: usize = 1024;
-    let heads_of = |row: &Option<u32>| row.map_or(&[][..], |row| arcs.row(row as usize));
-    let mut offsets = Vec::with_capacity(order.len() + 1);
-    offsets.push(0);
-    offsets.extend(order.iter().scan(0, |end, row| {
-        *end += heads_of(row).len();
-        Some(*end)
-    }));
-
-    let mut heads = vec![0; arcs.heads.len()];
-    let mut rest = &mut heads[..];
-    let tasks = (0..order.len()).step_by(ROWS_A_TASK).map(|first| {
-        let end = order.len().min(first + ROWS_A_TASK);
-        (&order[first..end], rest.split_off_mut(..offsets[end] - offsets[first]))
-    });
-    tasks.collect::<Vec<_>>().into_par_iter().for_each(|(order, slots)| {
-        let mut slots = slots.expect("the offsets add up to the arcs");
-        for old in order.iter().map(heads_of) {
-            let new;
-            (new, slots) = slots.split_at_mut(old.len());
-            new.iter_mut().zip(old).for_each(|(new, &old)| *new = rows[old as usize]);
-        }
-    });
-    (offsets, heads)
 }

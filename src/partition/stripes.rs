@@ -10,8 +10,8 @@ use crate::graph::Graph;
 use crate::technique::Technique;
 
 /// Stripes are made of granules, which are a power of two long so that a lookup is one shift.
-const GRANULES_A_RANK: u64 = 256;
-const MOST_STRIPES_A_RANK: u64 = 16;
+const GRANULES_A_RANK: u64 = 512;
+const MOST_STRIPES_A_RANK: u64 = 64;
 /// The work of a vertex, in arcs.
 const VERTEX_COST: u64 = 8;
 

@@ -63,12 +63,16 @@ impl Arrangement {
 
 /// The mean number of different rounds in which a landmark hears from a batch.
 fn entries_a_vertex(survey: &Survey, order: &[u32], leads: &[u16], width: usize) -> f64 {
-    const SAMPLED_BATCHES: usize = 16;
-    let spacing = (order.len() / width / SAMPLED_BATCHES).max(1);
-    let (mut entries, mut cells) = (0, 0);
-    for (sources, leads) in order.chunks(width).zip(leads.chunks(width)).step_by(spacing) {
+    // Every width is judged on the same sources, so that they compare fairly.
+    const SAMPLED_STRETCHES: usize = 24;
+    let spacing = (order.len() / WIDEST / SAMPLED_STRETCHES).max(1);
+    let stretches = order.chunks(WIDEST).zip(leads.chunks(WIDEST)).step_by(spacing);
+    let (mut entries, mut cells, mut rounds) = (0, 0, vec![[0u64; 4]; survey.landmarks]);
+    for (sources, leads) in
+        stretches.flat_map(|(order, leads)| order.chunks(width).zip(leads.chunks(width)))
+    {
         // Rounds that are 256 apart are too rare in one batch to matter.
-        let mut rounds = vec![[0u64; 4]; survey.landmarks];
+        rounds.fill([0; 4]);
         for (&source, &lead) in sources.iter().zip(leads) {
             for (rounds, &hops) in rounds.iter_mut().zip(survey.of(source as usize)) {
                 let round = usize::from(hops.wrapping_sub(lead) as u8);

@@ -4,7 +4,7 @@
 use bytesize::ByteSize;
 
 use crate::comm::Comm;
-use crate::engine::{Goal, Limits, WIDTHS};
+use crate::engine::{Goal, Limits, lanes_for};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::partition::Partition;
@@ -142,7 +142,7 @@ impl<'a> Footprint<'a> {
 
         let copy = if share.ranks < job_ranks { self.graph_bytes(share.ranks) } else { 0.0 };
         let shuffled =
-            if share.ranks > 1 { (8.0 + weight_bytes) * share.arcs + 28.0 * rows } else { 0.0 };
+            if share.ranks > 1 { (4.0 + weight_bytes) * share.arcs + 28.0 * rows } else { 0.0 };
         let building = copy + shuffled + 32.0 * share.own;
         let surveying = 4.0 * share.arcs + 12.0 * share.own + 8.0 * rows;
         let batches = (self.sources / batch.width as f64).ceil().min(self.threads);
@@ -220,7 +220,7 @@ impl<'a> Footprint<'a> {
 
     fn batch_bytes(&self, share: Share, batch: BatchShape, limits: Limits) -> f64 {
         let sources = batch.width as f64;
-        let lanes = WIDTHS.into_iter().find(|&lanes| lanes >= batch.width).unwrap_or(1) as f64;
+        let lanes = lanes_for(batch.width, self.weighted) as f64;
         let (row, mask) = (8.0 * lanes, (lanes / 8.0).ceil());
         let counts = if self.goal.needs_counts() { row * share.heads } else { 0.0 };
         let entries = batch.entries_a_vertex * (share.heads + share.ghosts);
@@ -228,8 +228,9 @@ impl<'a> Footprint<'a> {
             (TIGHT_SHARE * batch.entries_a_vertex * share.arcs).min(limits.logged_arcs as f64);
         let wavefront = counts
             + (2.0 * mask + 8.0) * share.own
+            + 8.0 * share.heads
             + (4.0 + mask) * (entries + logged_arcs)
-            + 8.0 * entries.min(logged_arcs);
+            + 8.0 * (0.4 * entries).min(0.5 * logged_arcs);
 
         let (state, received_a_lane) = match self.state {
             State::Nearest(count) => return (20.0 * count as f64 + 24.0) * share.own,
@@ -242,7 +243,7 @@ impl<'a> Footprint<'a> {
                 let reached = share.heads + share.ghosts;
                 (
                     (8.0 * sources + 64.0) * share.own
-                        + sources * (8.0 * share.heads + 9.0 * reached),
+                        + sources * (8.0 * share.own + 8.0 * share.heads + 9.0 * reached),
                     16.0,
                 )
             }
@@ -254,7 +255,7 @@ impl<'a> Footprint<'a> {
             Goal::Scores(_) => (16.0 * share.heads, received_a_lane),
             Goal::Tables(tables) => {
                 let cell =
-                    if self.weighted { 8.0 } else { 4.0 } + if tables.counts { 8.0 } else { 0.0 };
+                    if self.weighted { 8.0 } else { 5.0 } + if tables.counts { 8.0 } else { 0.0 };
                 let sets = 20.0 * share.own + 24.0 * (TIGHT_SHARE * share.arcs).max(share.heads);
                 let (sets, received) =
                     if tables.predecessors { (sets, received_a_lane) } else { (0.0, 0.0) };

@@ -85,9 +85,7 @@ impl Plan {
 
         let layout =
             if matches!(goal, Goal::Tables(_)) { Layout::Contiguous } else { Layout::Fast };
-        let t0 = std::time::Instant::now();
         let partition = comm.agree(Partition::build(&group, &copy, layout))?;
-        log::debug!("XT partition {:?}", t0.elapsed());
         let share = Share::of(comm, &partition);
         let method = choose_method(&group, &copy, &partition, footprint.limits(share, true));
         if let Method::Weighted = method {
@@ -103,10 +101,7 @@ impl Plan {
             sources: sources.len(),
             workers: threads * replicas,
         };
-        let mut widths = choice.candidates(options.batch.map(usize::from));
-        if let Ok(x) = std::env::var("X_W") {
-            widths = vec![x.parse().unwrap()]
-        }
+        let widths = choice.candidates(options.batch.map(usize::from));
         let is_packed = !matches!(footprint.state, State::Pipelined | State::Nearest(_));
         let may_delay = footprint.state == State::Wavefront
             && options.reduce
@@ -119,14 +114,12 @@ impl Plan {
         if is_packed && sources.len() > 1 && graph.arc_count() > 0 && Technique::Clustering.is_on()
         {
             let survey = Survey::take(&group, &copy, &partition, &sources);
-            log::debug!("XT survey {:?}", t0.elapsed());
             let arrangement = batching::arrange(&group, &survey, may_delay);
             sources = arrangement.order.iter().map(|&place| sources[place as usize]).collect();
             shapes
                 .iter_mut()
                 .for_each(|shape| shape.entries_a_vertex = arrangement.entries_at(shape.width));
             leads = arrangement.leads;
-            log::debug!("XT arranged {:?} {shapes:?}", t0.elapsed());
             choice.rank(&mut shapes, share);
         }
         let (shape, limits, peak) =

@@ -13,7 +13,7 @@ const LANE_COST: f64 = 1.0 / 22.0;
 /// Rows of this size have left the cache, which doubles a lane's cost.
 const CACHE_BYTES: f64 = (16 << 20) as f64;
 /// Packing an entry for other ranks, and handling it there.
-const MESSAGE_COST: f64 = 1.0;
+const MESSAGE_COST: f64 = 2.0;
 /// An entry of the scalar kernel.
 const SOLITARY_COST: f64 = 0.7;
 
@@ -53,7 +53,7 @@ impl Choice<'_> {
                 }
             }
             (State::Wavefront, None) if !self.goal.needs_counts() => WIDEST,
-            (State::Dag | State::Weighted, None) => WEIGHTED_WIDTH,
+            (State::Dag | State::Weighted, None) => return vec![WEIGHTED_WIDTH.min(sources), 1],
             (_, None) => self.kernel.widest_in_registers(),
         };
         if self.state == State::Pipelined {

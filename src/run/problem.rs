@@ -31,7 +31,6 @@ pub(super) fn should_reduce(
         || (is_at_hand
             && !graph.directed
             && sources >= SOURCES_A_DEGREE * graph.arc_count() / vertices);
-    let pays = std::env::var("X_RED").map_or(pays, |x| x == "1");
     let needed = world.comm.max(resident_bytes()) + reduce::peak_bytes(graph);
     applies && pays && needed <= world.memory_bytes && vertices < 1 << 30
 }
@@ -52,7 +51,6 @@ impl<'a> Problem<'a> {
         selection: &Selection,
         is_reduced: bool,
     ) -> Self {
-        let t0 = std::time::Instant::now();
         let Reduction { mut sources, split } = if is_reduced {
             reduce::reduce(comm, original, &selection.vertices)
         } else {
@@ -60,7 +58,6 @@ impl<'a> Problem<'a> {
                 |&vertex| Source { own_share: options.endpoints.into(), ..Source::new(vertex) };
             Reduction { sources: selection.vertices.iter().map(source).collect(), split: None }
         };
-        log::debug!("XT reduce {:?}", t0.elapsed());
         if is_reduced && sources.len() < selection.vertices.len() {
             log::info!(
                 "exact reductions leave {} of {} sources",

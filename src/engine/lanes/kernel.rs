@@ -109,14 +109,11 @@ impl Kernel {
             };
         }
         match self.0 {
-            #[cfg(all(target_arch = "x86_64", not(feature = "x_fast")))]
+            #[cfg(target_arch = "x86_64")]
             Simd::Avx512 => with_register!(avx512::Avx512, 8),
             #[cfg(target_arch = "x86_64")]
             Simd::Avx2 => with_register!(avx2::Avx2, 4),
-            #[cfg(not(feature = "x_fast"))]
             _ => with_register!(Portable, 4),
-            #[cfg(feature = "x_fast")]
-            _ => unreachable!(),
         }
     }
 

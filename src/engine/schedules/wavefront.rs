@@ -197,10 +197,10 @@ impl<C: Counts, G: Gate<C::Mask>> Program for Wavefront<'_, C, G> {
             find_successors(successors, block, partition, gate, *last_pushing_round);
         vectorised!(C, {
             let (mut frontier, mut arrive) = (self.frontier.marker(), gate.arrivals());
+            for (head, mask) in successors.flattened().iter() {
+                frontier.mark(head, arrive(head, mask));
+            }
             if !self.counting {
-                for (head, mask) in successors.flattened().iter() {
-                    frontier.mark(head, arrive(head, mask));
-                }
                 return;
             }
             let counts = &mut self.counts[..];
@@ -225,7 +225,6 @@ impl<C: Counts, G: Gate<C::Mask>> Program for Wavefront<'_, C, G> {
                 for (head, mask) in arcs.prefetching(counts.as_ptr(), 1) {
                     let cell = &mut counts[head as usize];
                     *cell = cell.add_in(mask, sent);
-                    frontier.mark(head, arrive(head, mask));
                 }
             }
         });

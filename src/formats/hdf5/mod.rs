@@ -56,9 +56,10 @@ fn bytes_at<const N: usize>(file: &File, offset: u64) -> Option<[u8; N]> {
 
 /// Opens files without HDF5's locks, which fail on many NFS and Lustre mounts. None is needed:
 /// a file is written under a private name, and never changed once it has its own.
+/// The sieve buffer is off too: it would read and rewrite 64 KiB for each short row of a table.
 fn unlocked() -> hdf5::FileBuilder {
     let mut builder = hdf5::File::with_options();
-    builder.fapl().file_locking(false);
+    builder.fapl().file_locking(false).sieve_buf_size(0);
     builder
 }
 
