@@ -17,16 +17,17 @@ from graphs import Graph, from_folder, generated
 from runner import Run, measure, print_table
 
 TOLERANCE = 1e-9
+# A peer that is this much slower than the fastest so far is stopped: it cannot set the ratio.
+PATIENCE_SECONDS = 20
 DAG = "dag --vertices 20000 --arcs 200000"
 UNSEEN = [
-    "grid --rows 120 --cols 120",
-    "geometric --vertices 15000 --degree 10",
-    "random --vertices 15000 --degree 8",
+    "grid --rows 80 --cols 80",
+    "geometric --vertices 6000 --degree 10",
+    "random --vertices 6000 --degree 8",
 ]
 
 Rows = Iterator[list[object]]
-PEERS: dict[str, Callable[[Graph], peers.Answer]] = {
-    "igraph": peers.igraph_scores,
+RIVALS: dict[str, Callable[[Graph], peers.Answer]] = {
     "NetworKit": peers.networkit_scores,
     "rustworkx": peers.rustworkx_scores,
 }
@@ -47,14 +48,19 @@ def require_close(values: np.ndarray, expected: peers.Answer, subject: str) -> N
         raise SystemExit(f"{subject} differs from igraph by {error:.1e}")
 
 
-def exact_rows(graphs: list[Graph], names: list[str]) -> Rows:
+def exact_rows(graphs: list[Graph], rivals: list[str]) -> Rows:
     for graph in graphs:
-        answers = {name: PEERS[name](graph) for name in names}
-        for name, answer in answers.items():
-            require_close(answer.values, answers["igraph"], f"{graph.name}: {name}")
-        run = checked_scores(graph, answers["igraph"])
-        times = [answer.seconds for answer in answers.values()]
-        yield [graph.name, *times, run.seconds, run.process_seconds, min(times) / run.seconds]
+        expected = peers.igraph_scores(graph)
+        fastest, times = expected.seconds, dict[str, object]()
+        for name in reversed(rivals):
+            answer = peers.apart(RIVALS[name], graph, fastest + PATIENCE_SECONDS)
+            times[name] = answer.seconds if answer else f"over {fastest:.0f}"
+            if answer:
+                require_close(answer.values, expected, f"{graph.name}: {name}")
+                fastest = min(fastest, answer.seconds)
+        run = checked_scores(graph, expected)
+        ours = [run.seconds, run.process_seconds, fastest / run.seconds]
+        yield [graph.name, expected.seconds, *(times[name] for name in rivals), *ours]
 
 
 def sampled_rows(graphs: list[Graph], schedule: str) -> Rows:
@@ -68,15 +74,17 @@ def sampled_rows(graphs: list[Graph], schedule: str) -> Rows:
 
 def distance_rows(graphs: list[Graph]) -> Rows:
     for graph in graphs:
-        answer, output = peers.igraph_distances(graph), graph.path.with_suffix(".paths.h5")
-        times = [answer.seconds, peers.networkit_distance_seconds(graph)]
-        run = measure("apsp", graph.original, *graph.flags, "-o", output)
+        sources, expected = peers.igraph_distances(graph)
+        answer = peers.apart(peers.networkit_distances, graph, expected.seconds + PATIENCE_SECONDS)
+        fastest = min(expected.seconds, answer.seconds) if answer else expected.seconds
+        output, repeats = graph.path.with_suffix(".paths.h5"), 3 if fastest < 10 else 1
+        run = measure("apsp", graph.original, *graph.flags, "-o", output, repeats=repeats)
         with h5py.File(output) as file:
-            sums = np.array([np.maximum(row, 0).sum() for row in file["distance"]])
+            require_close(file["distance"][:: sources.step], expected, f"{graph.name}: mrbc")
         output.unlink()
-        require_close(sums, answer, f"{graph.name}: mrbc")
-        seconds = [run.seconds, run.stats["seconds"]["write"], run.process_seconds]
-        yield [graph.name, *times, *seconds, min(times) / run.seconds]
+        ours = [run.seconds, run.stats["seconds"]["write"], run.process_seconds]
+        theirs = [expected.seconds, answer.seconds if answer else f"over {fastest:.0f}"]
+        yield [graph.name, *theirs, *ours, fastest / run.seconds]
 
 
 def report(title: str, columns: list[str], rows: Rows) -> dict[str, float]:
@@ -101,17 +109,18 @@ def tables(graphs: list[Graph], scratch: Path) -> dict[str, tuple[str, list[str]
     exact = [graph for graph in plain if graph.is_exact]
     weighted = [graph for graph in graphs if graph.weights is not None]
     unseen = [generated(recipe, scratch) for recipe in UNSEEN]
-    every, two, one = list(PEERS), ["igraph", "NetworKit"], ["igraph", "mrbc"]
+    both, two, one = list(RIVALS), ["igraph", "NetworKit"], ["igraph", "mrbc"]
+    every = ["igraph", *both]
     return {
-        "exact": ("Exact", [*every, "mrbc"], exact_rows(exact, every)),
+        "exact": ("Exact", [*every, "mrbc"], exact_rows(exact, both)),
         "sampled": ("256 sources", one, sampled_rows(plain, "packed")),
         "pipelined": ("256 sources, pipelined", one, sampled_rows(plain, "pipelined")),
-        "generated": ("Generated, exact", [*every, "mrbc"], exact_rows(unseen, every)),
+        "generated": ("Generated, exact", [*every, "mrbc"], exact_rows(unseen, both)),
         "generated-sampled": ("Generated, 256 sources", one, sampled_rows(unseen, "packed")),
         "weighted": (
             "Weighted, exact",
             [*two, "mrbc"],
-            exact_rows([*weighted, generated(DAG, scratch)], two),
+            exact_rows([*weighted, generated(DAG, scratch)], ["NetworKit"]),
         ),
         "apsp": ("All distances", [*two, "mrbc", "mrbc's writing"], distance_rows(exact)),
     }

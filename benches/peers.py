@@ -1,5 +1,6 @@
 """The other tools. Each is timed on its one call, with every core that it can use."""
 
+import multiprocessing
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,8 +15,9 @@ from numpy.typing import NDArray
 
 # A call shorter than this is repeated, and the fastest counts, as it does for mrbc.
 SHORT_SECONDS = 3.0
-# igraph returns distances as Python lists, which would not fit in memory all at once.
-DISTANCE_ROWS = 1024
+# igraph returns distances as Python lists, and a large graph's would not fit in memory. It is
+# timed on about this many evenly spaced sources, and the time is scaled up.
+DISTANCE_ROWS = 2048
 
 
 @dataclass(frozen=True)
@@ -67,18 +69,25 @@ def rustworkx_scores(graph: Graph) -> Answer:
     return Answer(seconds, np.array([scores[vertex] for vertex in range(len(graph.ids))]))
 
 
-def igraph_distances(graph: Graph) -> Answer:
-    """The time for all distances, and the sum of each source's finite ones."""
+def igraph_distances(graph: Graph) -> tuple[range, Answer]:
+    """Some sources, the time for all distances, and the distances from those sources."""
     theirs, count = _in_igraph(graph)[0], len(graph.ids)
-    total, sums = 0.0, []
-    for first in range(0, count, DISTANCE_ROWS):
-        started = time.perf_counter()
-        rows = theirs.distances(source=range(first, min(count, first + DISTANCE_ROWS)))
-        total += time.perf_counter() - started
-        sums.append(np.nan_to_num(np.array(rows, dtype=float), posinf=0).sum(axis=1))
-    return Answer(total, np.concatenate(sums))
+    sources = range(0, count, max(1, count // DISTANCE_ROWS))
+    seconds, rows = _fastest(lambda: theirs.distances(source=sources))
+    distances = np.nan_to_num(np.array(rows, dtype=float), posinf=-1)
+    return sources, Answer(seconds * count / len(sources), distances)
 
 
-def networkit_distance_seconds(graph: Graph) -> float:
+def networkit_distances(graph: Graph) -> Answer:
+    """Only the time."""
     theirs = _in_networkit(graph)
-    return _fastest(lambda: networkit.distance.APSP(theirs).run() and None)[0]
+    return Answer(_fastest(lambda: networkit.distance.APSP(theirs).run() and None)[0], np.empty(0))
+
+
+def apart(peer: Callable[[Graph], Answer], graph: Graph, seconds: float) -> Answer | None:
+    """Asks a peer in a process of its own, and gives up on it after so many seconds."""
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            return pool.apply_async(peer, [graph]).get(seconds)
+        except multiprocessing.TimeoutError:
+            return None

@@ -19,7 +19,7 @@ mod technique;
 mod world;
 
 #[doc(hidden)]
-pub use cli::command_line;
+pub use cli::{HugePageAllocator, command_line};
 pub use engine::{Schedule, Simd};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::ReadOptions;

@@ -1,6 +1,6 @@
 //! Switches for the speed techniques, so that a benchmark can show what each is worth.
 //!
-//! `MRBC_WITHOUT=ordering,huge-pages` turns some off. No switch changes a score beyond rounding.
+//! `MRBC_WITHOUT=ordering,arc-log` turns some off. No switch changes a score beyond rounding.
 
 use std::sync::LazyLock;
 
@@ -12,7 +12,6 @@ pub(crate) enum Technique {
     Staggering,
     /// Renumbering a rank's vertices.
     Ordering,
-    HugePages,
     Prefetching,
     /// Keeping the forward pass's shortest-path arcs for the backward pass.
     ArcLog,
@@ -22,16 +21,8 @@ pub(crate) enum Technique {
     ScalarKernel,
 }
 
-const NAMES: [&str; 8] = [
-    "clustering",
-    "staggering",
-    "ordering",
-    "huge-pages",
-    "prefetching",
-    "arc-log",
-    "striping",
-    "scalar-kernel",
-];
+const NAMES: [&str; 7] =
+    ["clustering", "staggering", "ordering", "prefetching", "arc-log", "striping", "scalar-kernel"];
 
 static SWITCHED_OFF: LazyLock<[bool; NAMES.len()]> = LazyLock::new(|| {
     let listed = std::env::var("MRBC_WITHOUT").unwrap_or_default();

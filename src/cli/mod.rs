@@ -1,5 +1,6 @@
 //! The `mrbc` program: one module a command. Nothing outside this folder depends on it.
 
+mod allocator;
 mod apsp;
 mod bc;
 mod congest;
@@ -25,6 +26,8 @@ use signal_hook::consts::{SIGUSR1, SIGXFSZ};
 use crate::comm::launched_rank;
 use crate::error::{Error, ErrorKind, Result};
 use crate::world::{Resources, World};
+
+pub use allocator::HugePageAllocator;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,6 +80,7 @@ struct CommonArgs {
 
 /// Runs the `mrbc` program with this process's arguments.
 pub fn command_line() -> ExitCode {
+    allocator::return_large_blocks();
     let stop = catch_signals();
     let parsed = Cli::try_parse();
     let common = parsed.as_ref().ok().map(|cli| &cli.common);

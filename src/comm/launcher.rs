@@ -70,9 +70,8 @@ fn start_mpi() -> Result<(Option<Universe>, Comm)> {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         report_panic(panic);
-        // Unwinding would wait in MPI_Finalize for ranks that are waiting for this one. A launcher
-        // ends the whole job when a rank aborts.
-        std::process::abort();
+        // Unwinding would wait in MPI_Finalize for ranks that are waiting for this one.
+        SimpleCommunicator::world().abort(1);
     }));
     let limit = first_number(&["MRBC_MAX_MESSAGE_BYTES"]).unwrap_or(DEFAULT_MAX_MESSAGE_BYTES);
     let limit = limit.clamp(1, i32::MAX as usize);

@@ -9,8 +9,6 @@ use std::ops::{Deref, DerefMut, Range};
 use bytemuck::Pod;
 use memmap2::{MmapMut, MmapOptions};
 
-use crate::technique::Technique;
-
 const PAGE_BYTES: usize = 4 << 10;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
@@ -36,7 +34,7 @@ impl<T: Pod> Table<T> {
     /// read first faults twice, interrupts the other threads, and may lose its huge page.
     pub(crate) fn with_used_front(length: usize, used: usize) -> Self {
         let used_bytes = used * size_of::<T>();
-        let huge = used_bytes >= HUGE_PAGE_BYTES / 2 && Technique::HugePages.is_on();
+        let huge = used_bytes >= HUGE_PAGE_BYTES / 2;
         let mut table = Self::map(length, huge, !huge && used == length);
         table.map[table.bytes.clone()][..used_bytes]
             .iter_mut()

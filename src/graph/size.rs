@@ -5,6 +5,12 @@ use bytesize::ByteSize;
 use crate::error::{Error, Result};
 use crate::world::World;
 
+/// What a rank takes with no graph, MPI and its buffers included.
+const PROCESS_BYTES: u64 = 44 << 20;
+/// What a run with the narrowest batches takes, the graph included.
+const RUN_BYTES_A_VERTEX: u128 = 120;
+const RUN_TO_GRAPH_RATIO: u128 = 6;
+
 /// What is known of a graph before it is built.
 pub(crate) struct Size {
     pub(crate) vertices: u64,
@@ -24,9 +30,15 @@ impl Size {
         if ranks <= world.ranks() as u128 {
             return Ok(());
         }
+        // Before the graph is read nothing is known of its ghosts, so this errs on the large side.
+        let run_bytes = u128::from(vertices) * RUN_BYTES_A_VERTEX + bytes * RUN_TO_GRAPH_RATIO;
+        let advice = match world.memory_bytes.saturating_sub(PROCESS_BYTES) {
+            0 => "no number of ranks would fit in so little".to_owned(),
+            room => format!("a run would fit on {} ranks", run_bytes.div_ceil(room.into())),
+        };
         Err(Error::resources(format!(
             "{vertices} vertices and {arcs} arcs do not fit in {} a rank; \
-             that takes at least {ranks} ranks, or a larger --memory",
+             {advice}. Or raise --memory",
             ByteSize(world.memory_bytes),
         )))
     }

@@ -3,6 +3,8 @@
 
 use bytesize::ByteSize;
 
+use super::survey::Survey;
+use super::{Options, Replicas};
 use crate::comm::Comm;
 use crate::engine::{Goal, Limits, lanes_for};
 use crate::error::{Error, Result};
@@ -15,6 +17,9 @@ const MIB: f64 = (1 << 20) as f64;
 
 /// The share of the budget that a choice may plan to use, since the model is an estimate.
 const HEADROOM: f64 = 0.88;
+
+/// Of the memory that planning frees, the allocator keeps about this share.
+const KEPT_SHARE: f64 = 0.25;
 
 /// Of the arcs that a breadth-first search visits, about this share is on a shortest path.
 const TIGHT_SHARE: f64 = 0.35;
@@ -32,6 +37,12 @@ pub(super) enum State {
     Pipelined,
     /// So many nearest sources.
     Nearest(usize),
+}
+
+impl State {
+    pub(super) fn has_lanes(self) -> bool {
+        !matches!(self, Self::Pipelined | Self::Nearest(_))
+    }
 }
 
 /// The size of the largest rank's part of a partition.
@@ -121,7 +132,7 @@ impl<'a> Footprint<'a> {
     }
 
     /// The part of each of `ranks` ranks, if the arcs' ends were scattered at random.
-    pub(super) fn expected_share(&self, ranks: usize) -> Share {
+    fn expected_share(&self, ranks: usize) -> Share {
         let elsewhere = 1.0 - 1.0 / ranks as f64;
         let ghosts_of = |(bits, &count): (i32, &u64)| {
             let degree = (0.7 * 2f64.powi(bits)).floor();
@@ -144,14 +155,19 @@ impl<'a> Footprint<'a> {
         let shuffled =
             if share.ranks > 1 { (4.0 + weight_bytes) * share.arcs + 28.0 * rows } else { 0.0 };
         let building = copy + shuffled + 32.0 * share.own;
-        let surveying = 4.0 * share.arcs + 12.0 * share.own + 8.0 * rows;
+        let profiles = 8.0 * self.sources * Survey::landmarks_for(self.sources as usize) as f64;
+        let surveying = 4.0 * share.arcs + 20.0 * share.own + 10.0 * rows + profiles;
+        let planning = building.max(surveying);
         let batches = (self.sources / batch.width as f64).ceil().min(self.threads);
         let running =
             batches * self.batch_bytes(share, batch, limits) + self.result_bytes(job_ranks);
 
         let base = self.resident - self.graph_share
             + self.graph_share * self.ranks as f64 / job_ranks as f64;
-        base + 80.0 * self.sources + partition + building.max(surveying).max(running) + 4.0 * MIB
+        base + 80.0 * self.sources
+            + partition
+            + planning.max(running + KEPT_SHARE * planning)
+            + 4.0 * MIB
     }
 
     /// Limits that cost no speed, or with `frugal` the least that will do.
@@ -162,16 +178,26 @@ impl<'a> Footprint<'a> {
         Limits { logged_arcs, piece_bytes }
     }
 
-    pub(super) fn fits(&self, share: Share, batch: BatchShape) -> bool {
+    /// Refuses, before anything is built, a run that would not fit even if it had no ghosts.
+    pub(super) fn refuse_if_hopeless(&self, group_ranks: usize, options: &Options) -> Result<()> {
+        let width = options.batch.map_or(1, usize::from).min(self.sources.max(1.0) as usize);
+        let (share, narrowest) =
+            (Share { ghosts: 0.0, ..self.expected_share(group_ranks) }, BatchShape::assumed(width));
+        self.first_that_fits(share, &[narrowest], options).map(drop)
+    }
+
+    /// Whether a copy of the graph over `group_ranks` ranks would fit.
+    pub(super) fn fits(&self, group_ranks: usize, batch: BatchShape) -> bool {
+        let share = self.expected_share(group_ranks);
         self.peak(self.ranks, share, batch, self.limits(share, false)) <= HEADROOM * self.budget
     }
 
-    /// The first of `batches` that fits, with its limits and its peak. A `cure` ends a refusal.
+    /// The first of `batches` that fits, with its limits and its peak.
     pub(super) fn first_that_fits(
         &self,
         share: Share,
         batches: &[BatchShape],
-        cure: &str,
+        options: &Options,
     ) -> Result<(BatchShape, Limits, f64)> {
         let choices = batches.iter().flat_map(|&batch| {
             [false, true].map(|frugal| {
@@ -183,11 +209,11 @@ impl<'a> Footprint<'a> {
         let roomy = choices.into_iter().find(|choice| choice.2 <= HEADROOM * self.budget);
         roomy
             .or((least.2 <= self.budget).then_some(least))
-            .ok_or_else(|| self.refusal(least.2, least.0, cure))
+            .ok_or_else(|| self.refusal(least.2, least.0, options))
     }
 
     /// The refusal of a run that needs `needed` bytes a rank with its narrowest `batch`.
-    fn refusal(&self, needed: f64, batch: BatchShape, cure: &str) -> Error {
+    fn refusal(&self, needed: f64, batch: BatchShape, options: &Options) -> Error {
         let fits = |&ranks: &usize| {
             let share = self.expected_share(ranks);
             self.peak(ranks, share, batch, self.limits(share, true)) <= HEADROOM * self.budget
@@ -197,6 +223,12 @@ impl<'a> Footprint<'a> {
         let advice = match larger_jobs.take_while(|&ranks| ranks <= 1 << 20).find(fits) {
             Some(ranks) => format!("it would fit on {ranks} ranks"),
             None => "no number of ranks would fit in so little".to_owned(),
+        };
+        let cure = match options.replicas {
+            Replicas::Count(count) if count.get() > 1 => ", or lower --replicas",
+            _ if options.batch.is_some() => ", or lower --batch",
+            _ if self.threads > 1.0 => ", or lower --threads",
+            _ => "",
         };
         Error::resources(format!(
             "this run needs {} a rank, and the budget is {}; {advice}. Or raise --memory{cure}",
@@ -224,8 +256,8 @@ impl<'a> Footprint<'a> {
         let (row, mask) = (8.0 * lanes, (lanes / 8.0).ceil());
         let counts = if self.goal.needs_counts() { row * share.heads } else { 0.0 };
         let entries = batch.entries_a_vertex * (share.heads + share.ghosts);
-        let logged_arcs =
-            (TIGHT_SHARE * batch.entries_a_vertex * share.arcs).min(limits.logged_arcs as f64);
+        let logged_arcs = (TIGHT_SHARE * batch.entries_a_vertex * share.arcs)
+            .min(limits.logged_arcs as f64 + 0.2 * share.arcs);
         let wavefront = counts
             + (2.0 * mask + 8.0) * share.own
             + 8.0 * share.heads

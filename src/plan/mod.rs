@@ -5,6 +5,7 @@ mod batching;
 mod memory;
 mod options;
 pub(crate) mod reduce;
+mod replicas;
 mod sources;
 mod survey;
 mod width;
@@ -73,9 +74,10 @@ impl Plan {
         let kernel = comm.agree(Kernel::select(options.simd))?;
         let lightest = lightest_weight(comm, graph)?;
 
-        let state = state_of(graph.is_weighted().then_some(State::Dag), options, nearest);
+        let state = first_guess_of_state(graph, options, nearest);
         let mut footprint = Footprint::new(world, graph, goal, state, sources.len());
-        let replicas = count_replicas(&footprint, options, comm.size(), sources.len())?;
+        let replicas = replicas::count(&footprint, options, comm.size(), sources.len())?;
+        footprint.refuse_if_hopeless(comm.size() / replicas, options)?;
         let group = comm.split(comm.rank() / (comm.size() / replicas));
         let copy = if replicas == 1 {
             Cow::Borrowed(graph)
@@ -102,28 +104,20 @@ impl Plan {
             workers: threads * replicas,
         };
         let widths = choice.candidates(options.batch.map(usize::from));
-        let is_packed = !matches!(footprint.state, State::Pipelined | State::Nearest(_));
-        let may_delay = footprint.state == State::Wavefront
-            && options.reduce
-            && options.batch.is_none()
-            && goal.max_hops().is_none()
-            && sources.len() > WIDEST
-            && Technique::Staggering.is_on();
-        let mut shapes: Vec<_> = widths.iter().copied().map(BatchShape::assumed).collect();
+        let mut shapes: Vec<_> = widths.into_iter().map(BatchShape::assumed).collect();
         let mut leads = Vec::new();
-        if is_packed && sources.len() > 1 && graph.arc_count() > 0 && Technique::Clustering.is_on()
+        if footprint.state.has_lanes()
+            && sources.len() > 1
+            && graph.arc_count() > 0
+            && Technique::Clustering.is_on()
         {
             let survey = Survey::take(&group, &copy, &partition, &sources);
-            let arrangement = batching::arrange(&group, &survey, may_delay);
+            let arrangement = batching::arrange(&group, &survey, may_stagger(&choice, options));
             sources = arrangement.order.iter().map(|&place| sources[place as usize]).collect();
-            shapes
-                .iter_mut()
-                .for_each(|shape| shape.entries_a_vertex = arrangement.entries_at(shape.width));
+            choice.rank(&mut shapes, &arrangement, share);
             leads = arrangement.leads;
-            choice.rank(&mut shapes, share);
         }
-        let (shape, limits, peak) =
-            footprint.first_that_fits(share, &shapes, cure(options, threads))?;
+        let (shape, limits, peak) = footprint.first_that_fits(share, &shapes, options)?;
         batching::set_delays(&mut sources, &leads, shape.width);
 
         let summary = Summary {
@@ -137,11 +131,7 @@ impl Plan {
             searches: sources.len(),
             predicted_peak_bytes: peak as u64,
         };
-        log::debug!(
-            "expecting a peak of {} a rank, of {}",
-            ByteSize(peak as u64),
-            ByteSize(world.memory_bytes)
-        );
+        log::debug!("expecting a peak of {} a rank", ByteSize(peak as u64));
         Ok(Self { group, partition, sources, summary, method, limits, lightest })
     }
 
@@ -165,11 +155,22 @@ impl Plan {
     }
 }
 
-fn state_of(weighted: Option<State>, options: &Options, nearest: Option<usize>) -> State {
+/// Late starts add rounds, so a run that fixes its batches or is only one keeps τ = d + 1.
+fn may_stagger(choice: &width::Choice, options: &Options) -> bool {
+    let is_free = options.reduce && options.batch.is_none() && choice.sources > WIDEST;
+    is_free
+        && choice.state == State::Wavefront
+        && choice.goal.max_hops().is_none()
+        && Technique::Staggering.is_on()
+}
+
+/// A weighted graph is taken for a DAG, the smaller case, until its levels show otherwise.
+fn first_guess_of_state(graph: &Graph, options: &Options, nearest: Option<usize>) -> State {
     match (nearest, options.schedule) {
         (Some(count), _) => State::Nearest(count),
         (None, Schedule::Pipelined) => State::Pipelined,
-        (None, Schedule::Packed) => weighted.unwrap_or(State::Wavefront),
+        (None, Schedule::Packed) if graph.is_weighted() => State::Dag,
+        (None, Schedule::Packed) => State::Wavefront,
     }
 }
 
@@ -192,51 +193,4 @@ fn choose_method(group: &Comm, graph: &Graph, partition: &Partition, limits: Lim
     }
     let levels = graph.directed.then(|| engine::dag_levels(group, partition, limits)).flatten();
     levels.map_or(Method::Weighted, |levels| Method::Dag { levels })
-}
-
-/// Also refuses, before anything is built, a run that cannot fit however it is batched.
-fn count_replicas(
-    footprint: &Footprint,
-    options: &Options,
-    ranks: usize,
-    sources: usize,
-) -> Result<usize> {
-    let usual = BatchShape::assumed(options.batch.map_or(16, usize::from).min(sources.max(1)));
-    let fits = |replicas: &usize| footprint.fits(footprint.expected_share(ranks / replicas), usual);
-    let most = (1..=ranks)
-        .rev()
-        .filter(|&replicas| ranks.is_multiple_of(replicas))
-        .find(fits)
-        .unwrap_or(1);
-    let replicas = match options.replicas {
-        _ if matches!(footprint.state, State::Nearest(_)) => 1,
-        Replicas::Auto => most,
-        Replicas::Count(count) if ranks.is_multiple_of(count.get()) => count.get(),
-        Replicas::Count(count) => {
-            return Err(Error::usage(format!(
-                "--replicas {count} does not divide the {ranks} ranks; choose a divisor, or auto"
-            )));
-        }
-    };
-    if replicas == 1
-        && most > 1
-        && sources >= WIDEST * most
-        && !matches!(footprint.state, State::Nearest(_))
-    {
-        log::info!("{most} copies of the graph would fit; --replicas auto would be faster");
-    }
-    let narrowest = BatchShape::assumed(options.batch.map_or(1, usize::from).min(sources.max(1)));
-    let least = Share { ghosts: 0.0, ..footprint.expected_share(ranks / replicas) };
-    footprint.first_that_fits(least, &[narrowest], cure(options, 1))?;
-    Ok(replicas)
-}
-
-/// The other ways to make a run smaller.
-fn cure(options: &Options, threads: usize) -> &'static str {
-    match options.replicas {
-        Replicas::Count(count) if count.get() > 1 => ", or lower --replicas",
-        _ if options.batch.is_some() => ", or lower --batch",
-        _ if threads > 1 => ", or lower --threads",
-        _ => "",
-    }
 }

@@ -4,9 +4,13 @@
 //! The constants are fitted to social, web, mesh and random graphs. The optimum is flat: one width
 //! too many or too few costs about a tenth.
 
+use std::iter::successors;
+
+use super::batching::Arrangement;
 use super::memory::{BatchShape, Share, State};
 use crate::comm::Comm;
 use crate::engine::{Goal, Kernel, WIDEST, WIDTHS};
+use crate::technique::Technique;
 
 /// A lane of an entry, beside what the entry costs with none.
 const LANE_COST: f64 = 1.0 / 22.0;
@@ -20,6 +24,9 @@ const SOLITARY_COST: f64 = 0.7;
 /// A weighted search keeps two or three rows a vertex, so its cache fills sooner.
 const WEIGHTED_WIDTH: usize = 16;
 
+/// Fewer batches than this do not repay the memory that they touch, and share out unevenly.
+const BATCHES_A_WORKER: usize = 4;
+
 /// What is known when the width is chosen.
 pub(super) struct Choice<'a> {
     pub(super) state: State,
@@ -27,7 +34,7 @@ pub(super) struct Choice<'a> {
     pub(super) kernel: Kernel,
     pub(super) group: &'a Comm,
     pub(super) sources: usize,
-    /// Threads in all replicas. Each should get a batch.
+    /// Threads in all replicas.
     pub(super) workers: usize,
 }
 
@@ -35,39 +42,42 @@ impl Choice<'_> {
     /// The widths to choose among, widest first.
     pub(super) fn candidates(&self, requested: Option<usize>) -> Vec<usize> {
         let sources = self.sources.max(1);
-        let widest = match (self.state, requested) {
-            (State::Nearest(_), _) => return vec![sources],
-            (State::Pipelined, Some(width)) => return vec![width.min(sources)],
+        let halvings = |widest: usize| {
+            successors(Some(widest), |&width| (width > 1).then_some(width / 2)).collect()
+        };
+        match (self.state, requested) {
+            (State::Nearest(_), _) => vec![sources],
+            (State::Pipelined, Some(width)) => vec![width.min(sources)],
             (_, Some(width)) => {
                 if width.min(sources) > WIDEST {
                     log::warn!("a packed batch holds at most {WIDEST} sources, not {width}");
                 }
-                return vec![width.min(sources).min(WIDEST)];
+                vec![width.min(sources).min(WIDEST)]
             }
             // Long lists spread an exchange's latency, and short ones stay in cache.
-            (State::Pipelined, None) => {
-                if self.group.size() == 1 {
-                    4
+            (State::Pipelined, None) if self.group.size() == 1 => halvings(sources.min(4)),
+            (State::Pipelined, None) => halvings(sources.min(WIDEST)),
+            (State::Dag | State::Weighted, None) => vec![WEIGHTED_WIDTH.min(sources), 1],
+            (State::Wavefront, None) => {
+                let widest = if self.goal.needs_counts() {
+                    self.kernel.widest_in_registers()
                 } else {
                     WIDEST
-                }
+                };
+                let enough = sources
+                    .div_ceil(BATCHES_A_WORKER * self.workers)
+                    .next_power_of_two()
+                    .max(WIDTHS[1]);
+                WIDTHS.into_iter().rev().filter(|&width| width <= widest.min(enough)).collect()
             }
-            (State::Wavefront, None) if !self.goal.needs_counts() => WIDEST,
-            (State::Dag | State::Weighted, None) => return vec![WEIGHTED_WIDTH.min(sources), 1],
-            (_, None) => self.kernel.widest_in_registers(),
-        };
-        if self.state == State::Pipelined {
-            return std::iter::successors(Some(widest.min(sources)), |&width| {
-                (width > 1).then_some(width / 2)
-            })
-            .collect();
         }
-        let widest = widest.min(sources.div_ceil(self.workers).next_power_of_two().max(WIDTHS[1]));
-        WIDTHS.into_iter().rev().filter(|&width| width <= widest).collect()
     }
 
     /// Puts the cheapest first. A DAG's entries are full at any width, so there the widest stays.
-    pub(super) fn rank(&self, shapes: &mut [BatchShape], share: Share) {
+    pub(super) fn rank(&self, shapes: &mut [BatchShape], arrangement: &Arrangement, share: Share) {
+        shapes
+            .iter_mut()
+            .for_each(|shape| shape.entries_a_vertex = arrangement.entries_at(shape.width));
         if self.state != State::Dag {
             shapes.sort_by(|&a, &b| {
                 self.cost_a_source(a, share).total_cmp(&self.cost_a_source(b, share))
@@ -79,6 +89,7 @@ impl Choice<'_> {
         let (lanes, is_alone) = (batch.width as f64, self.group.size() == 1);
         let entry = if batch.width == 1
             && is_alone
+            && Technique::ScalarKernel.is_on()
             && self.state == State::Wavefront
             && self.goal.scores_vertices()
         {

@@ -135,7 +135,7 @@ fn an_impossible_request_is_refused_at_once() {
         ("grid --rows 99999999999 --cols 99999999999 -o g.h5", 2, "at most"),
         ("geometric --degree nan -o g.h5", 2, "0 or more"),
         ("grid -o g.graphml", 2, "end it in .h5"),
-        ("kronecker --scale 30 --memory 1G -o g.h5", 1, "at least 136 ranks"),
+        ("kronecker --scale 30 --memory 1G -o g.h5", 1, "a run would fit on 979 ranks"),
         ("kronecker --scale 30 -o absent/g.h5", 1, "folder does not exist"),
     ] {
         let message = folder.fail(0, &format!("generate {arguments}"), status);

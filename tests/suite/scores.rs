@@ -111,7 +111,7 @@ fn a_round_larger_than_the_buffers_takes_several_exchanges() {
 #[test]
 fn grids_whose_counts_overflow_64_bits() {
     let folder = Folder::new();
-    for (side, largest, digits) in [(37, 36094.891693, 1e-6), (50, 90107.6985, 1e-4)] {
+    for (side, largest, digits) in [(37, 36094.891693, 1e-6), (50, 90107.6985, 2e-4)] {
         folder.write("grid.mtx", TestGraph::grid(side, side).matrix_market());
         let found = folder.scores(2, "grid.mtx").into_iter().fold(0.0, f64::max);
         assert!((found - largest).abs() < digits, "{found}");

@@ -1,7 +1,7 @@
 //! Rows of numbers, one lane a source, and the vector instructions that work on them.
 //!
 //! The algorithms are written once over [`Counts`] and [`Lengths`]. An instruction set adds only a
-//! [`Register`](row::Register): a dozen one-line functions. All of the crate's `unsafe` is in this
+//! [`Register`](row::Register): a dozen one-line functions. All of the engine's `unsafe` is in this
 //! folder. It is sound because the register types are private, and [`Kernel::dispatch`] hands them
 //! out only for a [`Kernel`], which exists only if the CPU has its instructions.
 

@@ -74,10 +74,12 @@ impl<'a, 'w> Collector<'a, 'w> {
         match (self.options.weights(), text) {
             (Weights::Ignore, _) => Ok(f64::NAN),
             (Weights::Keep, None) => Ok(f64::NAN),
-(Weights::Keep, Some(text)) => Ok(number(text).unwrap_or_else(|| {
- self.warn_once(place, "this weight is not a number, so it is kept as missing");
+(Weights::Keep, Some(text)) => {
+let doubt = "this weight is not a number, so it is kept as missing";
+Ok(number(text).unwrap_or_else(|| {
+ self.warn_once(place, doubt);
  f64::NAN
-})),
+}))}
             (Weights::Require, None) => {
                 Err(place.error("the weight is missing; add it, name it with --weight-column, or leave out --weighted"))
             }

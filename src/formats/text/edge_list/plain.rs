@@ -111,6 +111,7 @@ impl<'a> Cursor<'a> {
         Some(())
     }
 
+    #[inline(always)]
     fn skip_padding(&mut self, separator: Separator) -> bool {
         let start = self.at;
         while self.peek() == b' ' || (self.peek() == b'\t' && separator == Separator::Blanks) {
@@ -119,10 +120,12 @@ impl<'a> Cursor<'a> {
         self.at > start
     }
 
+    #[inline(always)]
     fn id(&mut self) -> Option<i64> {
         let negative = self.peek() == b'-';
         self.at += usize::from(negative);
-        let (start, first, mut value) = (self.at, self.peek(), 0u64);
+        let (start, first) = (self.at, self.peek());
+        let mut value = self.eight_digits();
         while let digit @ 0..=9 = self.peek().wrapping_sub(b'0') {
             value = value.wrapping_mul(10).wrapping_add(digit.into());
             self.at += 1;
@@ -131,6 +134,24 @@ impl<'a> Cursor<'a> {
         let is_plain = (1..=19).contains(&digits) && (first != b'0' || (digits == 1 && !negative));
         let value = i64::try_from(value).ok().filter(|_| is_plain)?;
         Some(if negative { -value } else { value })
+    }
+
+    /// The value of up to eight digits, taken as one word so that their number costs no branch.
+    #[inline(always)]
+    fn eight_digits(&mut self) -> u64 {
+        const ONES: u64 = u64::MAX / 255;
+        let Some(&bytes) = self.text.as_bytes().get(self.at..).and_then(<[u8]>::first_chunk) else {
+            return 0;
+        };
+        let digits = u64::from_le_bytes(bytes) ^ (ONES * u64::from(b'0'));
+        let above_nine = (digits | digits.wrapping_add(6 * ONES)) & (0xf0 * ONES);
+        let count = above_nine.trailing_zeros() / 8;
+        self.at += count as usize;
+        // With zeros in front, neighbours join into pairs, then fours, then all eight.
+        let digits = digits.unbounded_shl(64 - 8 * count);
+        let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        (fours.wrapping_mul(10_000).wrapping_add(fours >> 32)) & 0xffff_ffff
     }
 
     /// A number, a date or a simple word.
