@@ -1,4 +1,27 @@
 //! Exact betweenness centrality and all-pairs shortest paths, from a laptop to an MPI cluster.
+//!
+//! This is the library of the `mrbc` program, which implements the Min-Rounds algorithms of
+//! Pontecorvi and Ramachandran. A program [joins](World::join) its job, gets a [`Graph`], and asks
+//! for its [`betweenness`]. The same code runs alone and under `mpirun`, where each rank holds a
+//! share of the graph and gets the scores of that share.
+//!
+//! ```
+//! use mrbc::{Graph, Label, Options, Resources, World, betweenness};
+//!
+//! let world = World::join(&Resources::default())?;
+//! // Or from a file: Graph::read(&world, "graph.txt", &ReadOptions::default())?
+//! let graph = Graph::from_edges(&world, 4, [(0, 1), (1, 2), (1, 3)])?;
+//!
+//! let mut options = Options::default();
+//! options.normalized = true;
+//! let scores = betweenness(&world, &graph, &options)?;
+//!
+//! for (label, score) in graph.labels().zip(scores) {
+//!     // Every path between two other vertices passes through vertex 1.
+//!     assert_eq!(score, if label == Label::Id(1) { 1.0 } else { 0.0 });
+//! }
+//! # Ok::<(), mrbc::Error>(())
+//! ```
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]

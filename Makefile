@@ -1,0 +1,101 @@
+# Each target first installs the system packages that it lacks, and says so.
+
+# The folder of graphs that the benchmarks read.
+GRAPHS ?= ../shared/graphs
+
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+PYTHON := $(TARGET)/venv/bin/python
+export MRBC := $(TARGET)/release/mrbc
+
+# Open MPI refuses root, and more ranks than cores, unless told otherwise.
+export OMPI_ALLOW_RUN_AS_ROOT := 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
+export OMPI_MCA_rmaps_base_oversubscribe := 1
+export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
+
+# Under sudo, use the Rust of the user who called it.
+ifneq ($(SUDO_USER),)
+ifeq ($(shell command -v cargo),)
+CALLER := $(shell getent passwd $(SUDO_USER) | cut -d: -f6)
+export PATH := $(PATH):$(CALLER)/.cargo/bin
+export RUSTUP_HOME := $(CALLER)/.rustup
+endif
+endif
+
+.NOTPARALLEL:
+.PHONY: demo build install test test-parallel-hdf5 test-install test-mpich test-tcp test-slurm lint \
+	bench bench-parallel bench-resources bench-kernels strong weak counts table1 bench-tools
+
+demo: build
+	$(MRBC) generate kronecker --scale 13 --degree 16 -o $(TARGET)/demo.h5
+	mpirun -n 2 $(MRBC) bc $(TARGET)/demo.h5 -o $(TARGET)/demo-scores.h5
+
+build:
+	@.ci/packages build
+	cargo build --release --locked
+
+install:
+	@.ci/packages build
+	cargo install --locked --path .
+
+test:
+	@.ci/packages build test
+	@.ci/venv $(TARGET)/venv tests/python/requirements.txt
+	cargo test --locked
+	MRBC=$(TARGET)/debug/mrbc $(PYTHON) -m pytest -q tests/python
+
+test-parallel-hdf5:
+	@.ci/packages build test parallel-hdf5
+	cargo test --locked --features parallel-hdf5 --test suite -- paths:: hardly_any full_disk congest::
+
+test-install:
+	@.ci/packages build
+	tests/install.sh $(TARGET)/install
+
+test-mpich:
+	@.ci/packages build mpich
+	tests/portability.sh mpich $(TARGET)/mpich
+
+test-tcp: build
+	tests/portability.sh tcp
+
+test-slurm: build bench-tools
+	@.ci/packages slurm
+	MRBC_PYTHON=$(PYTHON) tests/slurm.sh
+
+lint:
+	@.ci/packages build test lint parallel-hdf5
+	@.ci/venv $(TARGET)/venv .ci/requirements.txt
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --all-targets --features parallel-hdf5 -- -D warnings
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check benches tests
+	$(PYTHON) -m mypy benches
+	shellcheck -x .ci/run .ci/packages .ci/venv jobs/submit jobs/*.sh jobs/*.sbatch tests/*.sh
+
+bench-tools:
+	@.ci/packages test
+	@.ci/venv $(TARGET)/venv benches/requirements.txt
+
+bench: build bench-tools
+	$(PYTHON) benches/compare.py $(GRAPHS) --chart docs/images/ratios.png $(ARGS)
+
+bench-parallel: build bench-tools
+	$(PYTHON) benches/parallel.py $(GRAPHS) $(ARGS)
+
+bench-resources: build bench-tools
+	$(PYTHON) benches/resources.py $(ARGS)
+
+bench-kernels:
+	@.ci/packages build
+	cargo bench --locked --bench kernels
+
+strong weak: build bench-tools
+	$(PYTHON) benches/scaling.py $@ --output $(TARGET)/$@ $(ARGS)
+
+counts: build bench-tools
+	$(PYTHON) benches/counts.py $(ARGS)
+
+table1: build
+	python3 benches/table1.py

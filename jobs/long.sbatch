@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# A run that outlasts its time limit: it saves ten minutes before the end, and requeues itself.
+# Usage: jobs/submit [SBATCH OPTION...] jobs/long.sbatch CHECKPOINT GRAPH -o OUT [OPTION OF BC...]
+#SBATCH --job-name=mrbc-long
+#SBATCH --ntasks=4
+#SBATCH --cpus-per-task=8
+#SBATCH --time=12:00:00
+#SBATCH --signal=B:USR1@600
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+# Slurm runs a copy of this file, so the others are found from where it was submitted.
+: "${MRBC_JOBS:=$SLURM_SUBMIT_DIR/jobs}"
+# shellcheck source=jobs/common.sh
+source "$MRBC_JOBS/common.sh"
+
+checkpoint=$1
+warned=$(mktemp)
+trap 'rm -f "$warned"' EXIT
+
+"${launch[@]}" "$MRBC" bc "${@:2}" --checkpoint "$checkpoint" &
+run=$!
+# srun passes the signal on to every rank.
+trap 'date >"$warned"; kill -USR1 "$run"' USR1
+
+# The trap ends a wait early, so wait until the run itself is over.
+status=0
+while kill -0 "$run" 2>/dev/null; do wait "$run" || true; done
+wait "$run" || status=$?
+
+# When the first rank exits with 75, --kill-on-bad-exit may kill another before it can. A save
+# since the warning tells that case from a real failure.
+if ((status == 75)) || [[ $status != 0 && -s $warned && $checkpoint -nt $warned ]]; then
+    echo "Stopped at a checkpoint; requeueing job $SLURM_JOB_ID."
+    scontrol requeue "$SLURM_JOB_ID"
+    exit 0
+fi
+exit "$status"

@@ -1,0 +1,108 @@
+#!/usr/bin/env bash
+# Runs every script of jobs/ on a private one-node Slurm that listens on loopback only.
+# It needs root and two cores, and takes a few minutes. `make test-slurm` runs it.
+set -euo pipefail
+
+jobs=$(cd "$(dirname "$0")/../jobs" && pwd)
+work=$(mktemp -d)
+daemons=()
+finish() {
+    local status=$?
+    ((status == 0)) || tail -n 20 "$work"/*.log "$work"/*.out
+    scancel --user=root 2>/dev/null || true
+    kill "${daemons[@]}" 2>/dev/null || true
+    wait
+    rm -rf "$work"
+}
+trap finish EXIT
+cd "$work"
+
+start_slurm() {
+    chmod 755 "$work"
+    mkdir state spool
+    head -c 128 /dev/urandom >munge.key
+    chmod 600 munge.key
+    export SLURM_CONF=$work/slurm.conf
+    cat >"$SLURM_CONF" <<CONF
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+SlurmctldPort=16817
+SlurmdPort=16818
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
+SlurmUser=root
+AuthInfo=socket=$work/munge.socket,cred_expire=10
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SlurmdParameters=config_overrides
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=4000
+PartitionName=test Nodes=localhost Default=YES
+CONF
+    munged --foreground --force --key-file="$work/munge.key" --socket="$work/munge.socket" \
+        --pid-file="$work/munge.pid" --seed-file="$work/munge.seed" >munge.log 2>&1 &
+    daemons+=($!)
+    await 10 test -S munge.socket
+    slurmctld -D >slurmctld.log 2>&1 &
+    daemons+=($!)
+    slurmd -D -N localhost >slurmd.log 2>&1 &
+    daemons+=($!)
+    await 60 node_is_idle
+}
+
+node_is_idle() { [[ $(sinfo --noheader --format=%t 2>/dev/null) == idle ]]; }
+queue_is_empty() { [[ -z $(squeue --noheader) ]]; }
+
+# await SECONDS COMMAND...
+await() {
+    local deadline=$((SECONDS + $1))
+    until "${@:2}"; do
+        ((SECONDS < deadline)) || { echo "gave up waiting for: ${*:2}" >&2 && return 1; }
+        sleep 0.5
+    done
+}
+
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1
+start_slurm
+"$MRBC" generate kronecker --scale 10 -q -o small.h5
+
+echo "A hybrid run"
+"$jobs/submit" --wait --ntasks=2 --cpus-per-task=2 --output=hybrid.out \
+    "$jobs/hybrid.sbatch" small.h5 -o scores.h5 --verify
+grep '2 ranks × 2 threads' hybrid.out
+grep verified hybrid.out
+
+echo "srun without an MPI plugin"
+if srun --ntasks=2 --mpi=none "$MRBC" bc small.h5 2>separate.out; then exit 1; fi
+[[ $(grep -c '2 separate jobs' separate.out) == 1 ]]
+
+echo "Scaling sweeps"
+for sweep in strong weak; do
+    "$jobs/submit" --wait --ntasks=2 --output=$sweep.out "$jobs/$sweep.sbatch" --scale 10 --repeats 1
+    [[ $(cat $sweep-*.csv | wc -l) == 3 ]]
+    ls $sweep-*.png
+done
+
+echo "A run that is warned of its time limit, and requeues itself"
+# Saving after each source makes a small graph last until Slurm's warning, which is due at once.
+"$MRBC" generate random --vertices 40000 --degree 2 -q -o long.h5
+"$MRBC" bc long.h5 -q --top 20 >expected.txt
+cat >slow-once <<SCRIPT
+#!/bin/sh
+[ -n "\${SLURM_RESTART_COUNT:-}" ] || set -- "\$@" --batch 1 --checkpoint-every 0 --quiet
+exec "$MRBC" "\$@"
+SCRIPT
+chmod +x slow-once
+job=$(MRBC=$work/slow-once "$jobs/submit" --parsable --ntasks=2 --cpus-per-task=1 --time=3 \
+    --signal=B:USR1@170 --output=long.out "$jobs/long.sbatch" long.ckpt long.h5 -o long.csv --top 20)
+await 120 grep -s requeueing long.out
+await 30 scontrol update JobId="$job" StartTime=now
+await 240 queue_is_empty
+grep 'resuming from' long.out
+diff <(tail -n 21 long.out) expected.txt
+echo "Every job ran."
