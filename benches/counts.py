@@ -13,7 +13,7 @@ from statistics import mean
 
 from runner import Run, call, measure, print_table
 
-# Each recipe, and the power of a graph's growth by which its rounds grow. Its cut grows by the rest.
+# Each recipe, and the power of a graph's growth by which its rounds grow. Its cut takes the rest.
 GRAPHS = {
     "power-law": ("kronecker --scale 14 --degree 16", 0.0),
     "grid": ("grid --rows 64 --cols 64", 0.5),

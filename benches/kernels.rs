@@ -65,7 +65,9 @@ fn memory(criterion: &mut Criterion) {
             let places: Vec<usize> = places;
             group.bench_function(BenchmarkId::new(name, format!("{mebibytes} MiB")), |bencher| {
                 bencher.iter(|| {
-                    places.iter().for_each(|&place| rows[place].0.iter_mut().for_each(|lane| *lane += 1.0));
+                    places
+                        .iter()
+                        .for_each(|&place| rows[place].0.iter_mut().for_each(|lane| *lane += 1.0));
                     black_box(&mut rows);
                 });
             });

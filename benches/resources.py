@@ -63,7 +63,9 @@ def checkpoint_rows(scratch: Path) -> Rows:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--arcs", type=int, default=5_000_000, help="of the smaller edge list")
-    parser.add_argument("--large", type=int, metavar="SCALE", help="also run this scale on one rank")
+    parser.add_argument(
+        "--large", type=int, metavar="SCALE", help="also run this scale on one rank"
+    )
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:

@@ -26,7 +26,9 @@ def sweep(arguments: argparse.Namespace, scratch: Path) -> list[dict[str, float]
         graph = scratch / f"{scale}.h5"
         if not graph.exists():
             call("generate", "kronecker", "--scale", scale, "-o", graph, ranks=arguments.max_ranks)
-        flags = [f"--{name}={getattr(arguments, name)}" for name in ("sample", "threads", "replicas")]
+        flags = [
+            f"--{name}={getattr(arguments, name)}" for name in ("sample", "threads", "replicas")
+        ]
         run = measure("bc", graph, *flags, "--top=0", ranks=ranks, repeats=arguments.repeats)
         # Weak scaling is ideal at constant time, and strong scaling at constant time × ranks.
         first = rows[0]["seconds"] if rows else run.seconds

@@ -4,6 +4,9 @@
 
 use std::sync::LazyLock;
 
+use crate::comm::Comm;
+use crate::error::{Error, Result};
+
 #[derive(Clone, Copy)]
 pub(crate) enum Technique {
     /// Batches of sources that are close together.
@@ -30,6 +33,15 @@ static SWITCHED_OFF: LazyLock<[bool; NAMES.len()]> = LazyLock::new(|| {
 });
 
 impl Technique {
+    /// Ranks with different switches would wait for each other in different places.
+    pub(crate) fn check_alike(comm: &Comm) -> Result<()> {
+        let switches = SWITCHED_OFF.iter().fold(0, |bits, &off| bits << 1 | u64::from(off));
+        match comm.min(switches) == comm.max(switches) {
+            true => Ok(()),
+            false => Err(Error::usage("MRBC_WITHOUT differs between ranks; export it to all")),
+        }
+    }
+
     pub(crate) fn is_on(self) -> bool {
         !SWITCHED_OFF[self as usize]
     }

@@ -61,7 +61,8 @@ pub(super) fn return_large_blocks() {
     // SAFETY: this only sets two thresholds, and no other thread exists yet.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES as libc::c_int);
-        // Fixing the first also fixes this one, so low that small blocks would fault again and again.
+        // Fixing the first also fixes this one, so low that small blocks would fault again and
+        // again.
         libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * LARGE_BYTES as libc::c_int);
     }
 }

@@ -66,7 +66,12 @@ pub(super) fn run(world: &World, args: &ApspArgs) -> Result<()> {
 
     let (graph, read_seconds) = timed(|| args.graph.read(world))?;
     let options = args.running.options(world, &graph)?;
-    let ours = json!({"counts": counts, "predecessors": predecessors, "max_hops": max_hops, "nearest": nearest});
+    let ours = json!({
+        "counts": counts,
+        "predecessors": predecessors,
+        "max_hops": max_hops,
+        "nearest": nearest,
+    });
     let request = PathsRequest {
         output,
         tables: Tables { counts, predecessors, max_hops },

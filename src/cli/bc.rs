@@ -30,9 +30,9 @@ Examples:
 /// Betweenness centrality
 ///
 /// A vertex's score is the sum, over pairs of other vertices, of the share of their shortest paths
-/// that pass through it. An undirected pair counts once. This is igraph's score, and networkx's with
-/// normalized=False. --sources gives the sum over those sources; --sample scales its sum up to an
-/// unbiased estimate.
+/// that pass through it. An undirected pair counts once. This is igraph's score, and networkx's
+/// with normalized=False. --sources gives the sum over those sources; --sample scales its sum up to
+/// an unbiased estimate.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct BcArgs {
@@ -127,7 +127,8 @@ pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result
 
     let scored = if options.edges { Scored::Edges } else { Scored::Vertices };
     if let Some(file) = &file {
-        let ours = json!({"normalized": options.normalized, "endpoints": options.endpoints, "edges": options.edges});
+        let Options { normalized, endpoints, edges, .. } = options;
+        let ours = json!({"normalized": normalized, "endpoints": endpoints, "edges": edges});
         let recorded = args.running.recorded(&graph, ours);
         report.write_seconds = timed(|| file.write(comm, &graph, scored, &scores, &recorded))?.1;
     }

@@ -75,7 +75,10 @@ fn start_mpi() -> Result<(Option<Universe>, Comm)> {
     }));
     let limit = first_number(&["MRBC_MAX_MESSAGE_BYTES"]).unwrap_or(DEFAULT_MAX_MESSAGE_BYTES);
     let limit = limit.clamp(1, i32::MAX as usize);
-    Ok((universe, Comm::over(SimpleCommunicator::world().duplicate(), limit)))
+    let mut comm = Comm::over(SimpleCommunicator::world().duplicate(), limit);
+    let shared_limit = comm.min(limit as u64) as usize;
+    comm.link.iter_mut().for_each(|link| link.max_message_bytes = shared_limit);
+    Ok((universe, comm))
 }
 
 fn separate_jobs(launched: usize) -> Error {

@@ -164,7 +164,8 @@ impl<M: Mask> SuccessorLog<M> {
 }
 
 impl<M: Mask> Lister<'_, M> {
-    /// Lists the entry at `index`. `lanes` gives an arc's mask from its place in `heads` and its head.
+    /// Lists the entry at `index`. `lanes` gives an arc's mask from its place in `heads` and its
+    /// head.
     #[inline(always)]
     pub(super) fn list(
         &mut self,

@@ -1,8 +1,9 @@
 //! The arithmetic of accumulation, and the scores that it adds up.
 //!
-//! Each cell's σ is first replaced by β / σ, where β is the number of targets that the vertex stands
-//! for. Adding the sum S over its successors makes that (β + δ) / σ, which is the paper's message m,
-//! and its dependency is δ = σ S. An entry with no successor is then finished at no cost.
+//! Each cell's σ is first replaced by β / σ, where β is the number of targets that the vertex
+//! stands for. Adding the sum S over its successors makes that (β + δ) / σ, which is the paper's
+//! message m, and its dependency is δ = σ S. An entry with no successor is then finished at no
+//! cost.
 
 use bytemuck::Zeroable;
 
@@ -108,7 +109,8 @@ impl<'a, C: Counts> Tally<'a, C> {
 }
 
 impl<C: Counts> Settler<'_, C> {
-    /// Scores an entry from the `sum` over its successors, which is 0 in the other lanes of its `cell`.
+    /// Scores an entry from the `sum` over its successors, which is 0 in the other lanes of its
+    /// `cell`.
     #[inline(always)]
     pub(super) fn settle(&mut self, row: u32, group: usize, cell: &mut C, sum: C) {
         let quotients = *cell;

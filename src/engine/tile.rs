@@ -9,7 +9,8 @@ use crate::formats::results::{Distances, Predecessors, Tile};
 use crate::graph::group_by_key;
 
 impl<P: ShortestPaths> Forward<'_, P> {
-    /// Fills `tile`, reusing its memory and that of `bytes`. The partition's layout must be contiguous.
+    /// Fills `tile`, reusing its memory and that of `bytes`. The partition's layout must be
+    /// contiguous.
     pub(super) fn fill_tile(
         &mut self,
         sources: &[Source],

@@ -7,7 +7,7 @@
 //! | line 2 | JSON: the run's identity, the two lengths below, and their checksums |
 //! | line 3 | the XXH3 of line 2, in decimal |
 //! | then | a byte for each search: 1 if it is done |
-//! | then | for each sum, its whole part and its fraction of 2^64, as little-endian 64-bit integers |
+//! | then | each sum: its whole part and its fraction of 2^64, as little-endian `u64` |
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};

@@ -125,7 +125,8 @@ pub(crate) fn write_text(
 ) -> Result<()> {
     let open = || {
         let staged = (!is_stream(path)).then(|| StagedFile::create(path)).transpose()?;
-        let target = staged.as_ref().map_or(path, StagedFile::draft_path);
+        let stream = if is_stdout(path) { Path::new("/dev/stdout") } else { path };
+        let target = staged.as_ref().map_or(stream, StagedFile::draft_path);
         let file = File::options().append(true).open(target).map_err(|e| failure(path, e))?;
         Ok((BufWriter::new(file), staged))
     };
@@ -147,9 +148,13 @@ pub(crate) fn free_bytes(path: &Path) -> Option<u64> {
     (status.f_blocks > 0).then(|| status.f_bavail.saturating_mul(status.f_frsize))
 }
 
+pub(crate) fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
+}
+
 /// Whether `path` is a pipe or a device, such as `/dev/stdout`, which is written in place.
 fn is_stream(path: &Path) -> bool {
-    let is_standard = path == Path::new("/dev/stdout") || path == Path::new("/dev/stderr");
+    let is_standard = is_stdout(path) || path == Path::new("/dev/stderr");
     is_standard || fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 

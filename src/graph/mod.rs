@@ -1,4 +1,5 @@
-//! The graph as it was read: each rank holds a contiguous block of vertices and their outgoing arcs.
+//! The graph as it was read: each rank holds a contiguous block of vertices and their outgoing
+//! arcs.
 //!
 //! A vertex is known everywhere by its index, 0..n in file order. Its [`Label`] is the user's
 //! name for it, and matters only in flags and output.

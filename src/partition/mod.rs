@@ -74,7 +74,8 @@ impl Partition {
         Ok(partition)
     }
 
-    /// From a row of `arcs` for each of `tails`, whose heads are positions among the `own` vertices.
+    /// From a row of `arcs` for each of `tails`, whose heads are positions among the `own`
+    /// vertices.
     fn of_rows<Head: Position>(
         comm: &Comm,
         stripes: Stripes,

@@ -2,7 +2,8 @@
 //!
 //! The vertices are cut into stripes of equal work, which are dealt round the ranks: a
 //! block-cyclic partition. With one stripe a rank the totals would balance but not the rounds,
-//! because a search moves through the ids as it goes, and a round lasts as long as its slowest rank.
+//! because a search moves through the ids as it goes, and a round lasts as long as its slowest
+//! rank.
 
 use super::Layout;
 use crate::comm::Comm;

@@ -20,7 +20,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
 use crate::partition::{Layout, Partition};
 use crate::technique::Technique;
-use crate::world::World;
+use crate::world::{World, peak_resident_bytes};
 
 pub use options::{Options, Replicas};
 pub(crate) use sources::Selection;
@@ -71,7 +71,8 @@ impl Plan {
     pub(crate) fn make(world: &World, request: Request) -> Result<Self> {
         let Request { graph, mut sources, goal, options, nearest } = request;
         let comm = &world.comm;
-        let kernel = comm.agree(Kernel::select(options.simd))?;
+        let kernel = comm.agree(Kernel::select(options.simd))?.shared_by(comm);
+        Technique::check_alike(comm)?;
         let lightest = lightest_weight(comm, graph)?;
 
         let state = first_guess_of_state(graph, options, nearest);
@@ -129,9 +130,10 @@ impl Plan {
             follows_schedule: footprint.state != State::Weighted,
             width: shape.width,
             searches: sources.len(),
-            predicted_peak_bytes: peak as u64,
+            // Reading or the reductions may already have taken more than the rounds will.
+            predicted_peak_bytes: comm.max(peak_resident_bytes()).max(peak as u64),
         };
-        log::debug!("expecting a peak of {} a rank", ByteSize(peak as u64));
+        log::debug!("expecting a peak of {} a rank", ByteSize(summary.predicted_peak_bytes));
         Ok(Self { group, partition, sources, summary, method, limits, lightest })
     }
 

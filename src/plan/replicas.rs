@@ -1,6 +1,6 @@
 //! How many copies of the graph the ranks hold.
 
-use super::memory::{BatchShape, Footprint, State};
+use super::memory::{Footprint, State};
 use super::{Options, Replicas};
 use crate::engine::WIDEST;
 use crate::error::{Error, Result};
@@ -18,8 +18,7 @@ pub(super) fn count(
         // Detection is one batch, so there is nothing to share out.
         return Ok(1);
     }
-    let usual =
-        BatchShape::assumed(options.batch.map_or(USUAL_WIDTH, usize::from).min(sources.max(1)));
+    let usual = footprint.assumed_batch(options, USUAL_WIDTH);
     let mut divisors = (1..=ranks).rev().filter(|&replicas| ranks.is_multiple_of(replicas));
     let most = divisors.find(|replicas| footprint.fits(ranks / replicas, usual)).unwrap_or(1);
     match options.replicas {

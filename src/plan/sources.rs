@@ -2,12 +2,17 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use bytesize::ByteSize;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use crate::comm::Comm;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Graph, Label};
+use crate::world::World;
+
+/// What every rank holds for each source, over the lists that planning makes of them.
+pub(super) const SOURCE_BYTES: u64 = 80;
 
 /// The sources of a run.
 #[derive(Clone, Debug, Default)]
@@ -35,7 +40,7 @@ pub(crate) struct Selection {
 }
 
 impl Sources {
-    pub(crate) fn select(&self, comm: &Comm, graph: &Graph) -> Result<Selection> {
+    pub(crate) fn select(&self, world: &World, graph: &Graph) -> Result<Selection> {
         let vertex_count = graph.vertex_count();
         let count = match self {
             Self::All => vertex_count,
@@ -45,8 +50,16 @@ impl Sources {
         if count > u32::MAX.into() {
             return Err(Error::usage(format!("{count} sources are too many; use --sample")));
         }
+        if count * SOURCE_BYTES > world.memory_bytes {
+            return Err(Error::resources(format!(
+                "a list of {count} sources needs {} on every rank, and the budget is {}; use \
+                 --sample, or raise --memory",
+                ByteSize(count * SOURCE_BYTES),
+                ByteSize(world.memory_bytes),
+            )));
+        }
         let vertices = match self {
-            Self::Listed(labels) => listed(comm, graph, labels)?,
+            Self::Listed(labels) => listed(&world.comm, graph, labels)?,
             Self::Sample { count: 0, .. } => return Err(Error::usage("a sample needs a source")),
             Self::Sample { seed, .. } if count < vertex_count => {
                 return Ok(Selection::of_sample(sample(vertex_count, count, *seed), vertex_count));

@@ -38,7 +38,7 @@ pub(crate) fn score(
     observer: &dyn Observer,
 ) -> Result<(Vec<f64>, Report)> {
     let (comm, started) = (&world.comm, Instant::now());
-    let selection = options.sources.select(comm, graph)?;
+    let selection = options.sources.select(world, graph)?;
     let open = |settings| Checkpoint::open(comm, settings, graph, options, &selection);
     let mut checkpoint = checkpointing.map(open).transpose()?;
     let reduces = checkpoint.as_ref().and_then(Checkpoint::was_reduced);
@@ -91,7 +91,7 @@ pub(crate) fn score(
 
 /// The plan that [`score`] would follow.
 pub(crate) fn predict(world: &World, graph: &Graph, options: &Options) -> Result<Summary> {
-    let selection = options.sources.select(&world.comm, graph)?;
+    let selection = options.sources.select(world, graph)?;
     let reduces = should_reduce(world, graph, options, &selection, false);
     let problem = Problem::new(&world.comm, graph, options, &selection, reduces);
     Ok(problem.plan(world, &problem.no_progress())?.0.summary)

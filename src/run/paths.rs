@@ -31,7 +31,7 @@ pub(crate) fn shortest_paths(
 ) -> Result<Report> {
     let (comm, started) = (&world.comm, Instant::now());
     let PathsRequest { output, tables, nearest, ref recorded_options } = *request;
-    let vertices = options.sources.select(comm, graph)?.vertices;
+    let vertices = options.sources.select(world, graph)?.vertices;
     let layout = PathsLayout { counts: tables.counts, predecessors: tables.predecessors, nearest };
     let (mut computing, mut writing) = (Stopwatch::default(), Stopwatch::default());
     let mut file = writing

@@ -32,7 +32,13 @@ pub(super) fn should_reduce(
             && !graph.directed
             && sources >= SOURCES_A_DEGREE * graph.arc_count() / vertices);
     let needed = world.comm.max(resident_bytes()) + reduce::peak_bytes(graph);
-    applies && pays && needed <= world.memory_bytes && vertices < 1 << 30
+    // The rounds need room too, beside the graph that the reductions leave.
+    let has_room = needed <= world.memory_bytes / 3 * 2;
+    // A reduction moves sources, and with them the distances that ties are relative to. Whole
+    // numbers tie only when equal.
+    let has_fractions =
+        world.comm.any(graph.arcs.weights.iter().flatten().any(|weight| weight.fract() != 0.0));
+    applies && !has_fractions && pays && has_room && vertices < 1 << 30
 }
 
 pub(super) struct Problem<'a> {

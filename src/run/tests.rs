@@ -35,9 +35,11 @@ fn growth() -> impl Strategy<Value = (Growth, u8)> {
 }
 
 fn grow(world: &World, steps: &[(Growth, u8)], orientation: Orientation, weighted: bool) -> Graph {
+    // Whole weights are reduced, and tenths tie only up to rounding.
+    let unit = if steps.len().is_multiple_of(2) { 1.0 } else { 0.1 };
     let mut arcs: Vec<Arc> = Vec::new();
-    for (new, (growth, tenths)) in (1..).zip(steps) {
-        let (earlier, weight) = (|pick: &usize| *pick as u64 % new, f64::from(*tenths) / 10.0);
+    for (new, (growth, units)) in (1..).zip(steps) {
+        let (earlier, weight) = (|pick: &usize| *pick as u64 % new, f64::from(*units) * unit);
         let ends: Vec<(u64, u64)> = match growth {
             Growth::ArcsTo(picks) => picks.iter().map(|pick| (new, earlier(pick))).collect(),
             Growth::ArcsFrom(picks) => picks.iter().map(|pick| (earlier(pick), new)).collect(),
@@ -91,10 +93,19 @@ fn check(steps: &[(Growth, u8)], orientation: Orientation, weighted: bool, optio
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
-    fn reductions_change_no_score(steps in vec(growth(), 0..90), orientation in orientation(), weighted: bool) {
+    fn reductions_change_no_score(
+        steps in vec(growth(), 0..90),
+        orientation in orientation(),
+        weighted: bool,
+    ) {
         check(&steps, orientation, weighted, &Options::default());
     }
 

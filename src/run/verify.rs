@@ -19,7 +19,7 @@ pub(crate) fn verify(
     scores: &[f64],
 ) -> Result<()> {
     let comm = &world.comm;
-    let selection = options.sources.select(comm, graph)?;
+    let selection = options.sources.select(world, graph)?;
     let whole = graph.gather(comm);
     let sources = if comm.is_root() { &selection.vertices[..] } else { &[] };
     let found = brandes::betweenness(&whole, sources, options.endpoints);

@@ -33,7 +33,8 @@ def read(mrbc, tmp_path):
             tails = np.repeat(labels, np.diff(file["pointers_to_1"][:]).astype(int))
             heads = [labels[head] for head in file["indices_1"][:]]
             weights = np.broadcast_to(file["values"][:], len(heads))
-            return bool(file.attrs["directed"]), dict(zip(zip(tails, heads), weights))
+            arcs = zip(tails, heads, strict=True)
+            return bool(file.attrs["directed"]), dict(zip(arcs, weights, strict=False))
 
     return convert
 

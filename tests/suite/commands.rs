@@ -132,6 +132,15 @@ fn a_fault_on_the_last_rank_alone_ends_the_job() {
 }
 
 #[test]
+fn ranks_with_different_kernels_use_the_weakest() {
+    let folder = with_path();
+    let mut command = folder.command(1, "bc graph.txt : -n 1 env MRBC_SIMD=portable");
+    let run =
+        Outcome::of(command.args([env!("CARGO_BIN_EXE_mrbc"), "bc", "graph.txt"])).succeeded();
+    assert!(run.stderr.contains("portable kernel"), "{}", run.stderr);
+}
+
+#[test]
 fn separate_jobs_from_srun_are_noticed() {
     let folder = with_path();
     let mut command = folder.command(0, "bc graph.txt");

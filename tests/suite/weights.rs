@@ -94,15 +94,12 @@ fn the_log_says_which_method_runs_and_when_weights_are_ignored() {
 }
 
 #[test]
-fn a_weight_lost_in_rounding_is_scored_rightly_or_refused() {
+fn a_weight_lost_in_rounding_is_refused() {
     let folder = Folder::new();
     folder.write("graph.txt", "0 1 1\n1 2 1e-23\n2 3 1");
-    assert_eq!(folder.scores(0, "graph.txt --weighted --undirected"), [0.0, 2.0, 2.0, 0.0]);
-    for (ranks, options) in [
-        (0, ""),
-        (3, "--undirected --no-reduce"),
-        (4, "--undirected --edges --replicas 2 --batch 1"),
-    ] {
+    for (ranks, options) in
+        [(0, ""), (3, "--undirected"), (4, "--undirected --edges --replicas 2 --batch 1")]
+    {
         let message = folder.fail(ranks, &format!("bc graph.txt --weighted {options}"), 1);
         assert!(message.contains("graph.txt") && message.contains("1e-23"), "{message}");
     }
@@ -117,4 +114,11 @@ fn a_weight_that_is_no_length_is_refused_with_its_line() {
         folder.write("graph.txt", format!("0 1 1\n1 2 {weight}\n2 3 1\n"));
         assert!(folder.fail(0, "bc graph.txt --weighted", 1).contains("line 2"), "{weight}");
     }
+}
+
+#[test]
+fn a_tie_is_judged_from_the_true_source() {
+    let folder = Folder::new();
+    folder.write("graph.txt", "0 1 1000000\n1 2 1\n2 3 1\n1 3 2.0000001");
+    assert_eq!(folder.scores(0, "graph.txt --weighted --verify"), [0.0, 2.0, 1.5, 0.0]);
 }

@@ -8,6 +8,7 @@ use super::row::Row;
 use super::scalar::Scalar;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 
 /// The lane counts that rows come in.
@@ -83,6 +84,13 @@ impl Kernel {
                 Err(Error::usage(format!("MRBC_SIMD is {name:?}; use avx512, avx2 or portable")))
             }
         }
+    }
+
+    /// The weakest of the ranks' kernels. They must plan alike, and a CPU that has one family has
+    /// those after it.
+    pub(crate) fn shared_by(self, comm: &Comm) -> Self {
+        let weakness = Simd::BEST_FIRST.iter().take_while(|&&simd| simd != self.0).count();
+        Self(Simd::BEST_FIRST[comm.max(weakness as u64) as usize])
     }
 
     pub(crate) fn name(self) -> &'static str {

@@ -53,9 +53,10 @@ impl<'a> Detection<'a> {
 
     fn insert(&mut self, row: u32, offered: Key) {
         let list = &mut self.lists[row as usize * self.list_length..][..self.list_length];
-        if list.last().is_none_or(|&last| offered >= last) {
+        let (Err(position), true) = (list.binary_search(&offered), offered < list[list.len() - 1])
+        else {
             return;
-        }
+        };
         // The offer displaces its source's entry, or else the padding, or else the last entry.
         let displaced =
             list.iter().position(|&key| key == NO_KEY || split(key).1 == split(offered).1);
@@ -66,7 +67,6 @@ impl<'a> Detection<'a> {
         if list[self.sent[row as usize] as usize] == NO_KEY {
             self.active.push(row);
         }
-        let position = list.partition_point(|&key| key < offered);
         list[position..=displaced].rotate_right(1);
         list[position] = offered;
     }

@@ -10,6 +10,7 @@
 
 pub(super) mod detection;
 mod frontier;
+pub(super) mod gates;
 pub(super) mod levels;
 pub(super) mod positions;
 pub(super) mod relax;

@@ -48,6 +48,7 @@ pub(crate) struct Relax<'a, C: Counts, T> {
     /// An entry of a greater distance has come as far as paths may.
     longest_pushed: f64,
     farthest: C::Lengths,
+    needs_counts: bool,
 }
 
 impl<'a, C: Counts, T: Timetable<C::Mask>> Relax<'a, C, T> {
@@ -66,6 +67,7 @@ impl<'a, C: Counts, T: Timetable<C::Mask>> Relax<'a, C, T> {
                 .max_hops()
                 .map_or(f64::INFINITY, |hops| f64::from(hops) - 1.0),
             farthest: Zeroable::zeroed(),
+            needs_counts: task.goal.needs_counts(),
         }
     }
 
@@ -74,7 +76,8 @@ impl<'a, C: Counts, T: Timetable<C::Mask>> Relax<'a, C, T> {
         row as usize * groups + lanes.group as usize
     }
 
-    /// Asks for what the entries after the one at `index` will touch, each a step before it is needed.
+    /// Asks for what the entries after the one at `index` will touch, each a step before it is
+    /// needed.
     #[inline(always)]
     fn prefetch_after(&self, block: Block<GroupLanes<C::Mask>>, index: usize) {
         let (heads, distances, counts) =
@@ -173,7 +176,7 @@ impl<C: Counts, T: Timetable<C::Mask>> Program for Relax<'_, C, T> {
             for &entry in entries {
                 lanes |= self.counts[Self::cell(self.groups, entry)].near_overflow();
             }
-            lanes != 0
+            lanes != 0 && self.needs_counts
         })
     }
 }

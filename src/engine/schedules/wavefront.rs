@@ -2,13 +2,15 @@
 //!
 //! A vertex sends one entry for all of the lanes that became final in the last round. For each of
 //! its arcs a [`Gate`] gives the lanes in which the arc is on a shortest path, and a masked vector
-//! add passes the counts on. With the gate [`Unseen`] this is breadth-first search, τ = d + 1.
+//! add passes the counts on. With the gate [`Unseen`](super::gates::Unseen) this is breadth-first
+//! search, τ = d + 1.
 
 use std::cmp::Reverse;
 
 use bytemuck::Zeroable;
 
 use super::frontier::Frontier;
+use super::gates::Gate;
 use crate::comm::Buffer;
 use crate::engine::lanes::{Counts, Mask, prefetch, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
@@ -16,68 +18,6 @@ use crate::engine::successors::{SuccessorLog, Successors};
 use crate::engine::table::Table;
 use crate::engine::{Source, Task, WIDEST};
 use crate::partition::Partition;
-
-/// Knows which arcs are on shortest paths, and when a count is final.
-pub(crate) trait Gate<M>: Send {
-    /// A function from (arc, head) to the lanes in which a count may cross that arc now.
-    fn open_lanes(&self) -> impl Fn(usize, u32) -> u64;
-
-    /// A function from (head, lanes that just got a count) to those that are final next round.
-    fn arrivals(&mut self) -> impl FnMut(u32, u64) -> u64;
-
-    /// Appends to `reached` the rows of the `entries` that are their rows' first.
-    fn depart(&mut self, _entries: &[Entry<M>], _reached: &mut Vec<usize>) {}
-
-    fn rewind(&mut self, _entries: &[Entry<M>]) {}
-
-    fn forget(&mut self, reached: &[usize]);
-}
-
-/// Without weights, an arc is on a shortest path in the lanes that have not yet seen its head.
-pub(crate) struct Unseen<M>(Table<M>);
-
-impl<M: Mask> Unseen<M> {
-    pub(crate) fn new(partition: &Partition) -> Self {
-        Self(Table::filled(partition.own_count, M::from_bits(u64::MAX)))
-    }
-}
-
-impl<M: Mask> Gate<M> for Unseen<M> {
-    #[inline(always)]
-    fn open_lanes(&self) -> impl Fn(usize, u32) -> u64 {
-        let unseen = &self.0[..];
-        move |_, head| unseen[head as usize].bits()
-    }
-
-    #[inline(always)]
-    fn arrivals(&mut self) -> impl FnMut(u32, u64) -> u64 {
-        |_, lanes| lanes
-    }
-
-    fn depart(&mut self, entries: &[Entry<M>], reached: &mut Vec<usize>) {
-        let (unseen, mut length) = (&mut self.0[..], reached.len());
-        reached.resize(length + entries.len(), 0);
-        for &Entry { row, lanes } in entries {
-            let before = unseen[row as usize].bits();
-            unseen[row as usize] = M::from_bits(before & !lanes.bits());
-            reached[length] = row as usize;
-            length += usize::from(before == M::from_bits(u64::MAX).bits());
-        }
-        reached.truncate(length);
-    }
-
-    fn rewind(&mut self, entries: &[Entry<M>]) {
-        let unseen = &mut self.0[..];
-        for &Entry { row, lanes } in entries {
-            unseen[row as usize] = M::from_bits(unseen[row as usize].bits() | lanes.bits());
-        }
-    }
-
-    fn forget(&mut self, reached: &[usize]) {
-        let unseen = &mut self.0[..];
-        reached.iter().for_each(|&row| unseen[row] = M::from_bits(u64::MAX));
-    }
-}
 
 pub(crate) struct Wavefront<'a, C: Counts, G> {
     partition: &'a Partition,

@@ -11,7 +11,8 @@
 use bytemuck::Zeroable;
 
 use super::frontier::Frontier;
-use super::wavefront::{Gate, Wavefront};
+use super::gates::Delay;
+use super::wavefront::Wavefront;
 use crate::comm::Buffer;
 use crate::engine::lanes::{Counts, Lengths, Mask, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
@@ -28,37 +29,6 @@ enum Phase {
     Search,
     Mark,
     Count,
-}
-
-/// The gate of the delayed BFS.
-struct Delay<C: Counts> {
-    /// The lanes in which each arc is on a shortest path.
-    tight: Table<C::Mask>,
-    /// For each own row and lane, the predecessors that have yet to send.
-    unheard: Table<C::Lengths>,
-}
-
-impl<C: Counts> Gate<C::Mask> for Delay<C> {
-    #[inline(always)]
-    fn open_lanes(&self) -> impl Fn(usize, u32) -> u64 {
-        let tight = &self.tight[..];
-        move |arc, _| tight[arc].bits()
-    }
-
-    #[inline(always)]
-    fn arrivals(&mut self) -> impl FnMut(u32, u64) -> u64 {
-        let unheard = &mut self.unheard[..];
-        #[inline(always)]
-        move |head, lanes| {
-            let left = unheard[head as usize].add_in(lanes, Counts::splat(-1.0));
-            unheard[head as usize] = left;
-            lanes & left.at_most(Zeroable::zeroed())
-        }
-    }
-
-    fn forget(&mut self, reached: &[usize]) {
-        reached.iter().for_each(|&row| self.unheard[row] = Zeroable::zeroed());
-    }
 }
 
 pub(crate) struct Weighted<'a, C: Counts> {

@@ -1,7 +1,8 @@
 //! Writes one HDF5 file from all ranks. The root holds the file, and the others hand it their
 //! parts a piece at a time, so a serial HDF5 will do and no rank holds a whole column.
 //!
-//! Columns of numbers and the file's structure carry HDF5's own checksums, which every reader tests.
+//! Columns of numbers and the file's structure carry HDF5's own checksums, which every reader
+//! tests.
 
 use std::path::{Path, PathBuf};
 

@@ -204,6 +204,10 @@ fn check_room(
         ByteSize(cells.saturating_mul(cell_bytes).saturating_add(8 * (rows + columns) as u64));
     let more = if layout.predecessors { ", and 8 bytes a predecessor" } else { "" };
     log::info!("{} will take {size}{more}", path.display());
+    if comm.is_root() {
+        // Those of killed runs are as large as this file.
+        staged::remove_drafts(path);
+    }
     comm.on_root(|| match staged::free_bytes(path).map(ByteSize) {
         Some(free) if free < size => Err(Error::output(
             path,

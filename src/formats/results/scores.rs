@@ -33,14 +33,13 @@ pub(crate) struct ScoreFile {
 impl ScoreFile {
     /// Chooses the format by name, and fails now if `path` could not be written.
     pub(crate) fn prepare(comm: &Comm, path: &Path, inputs: &[&Path]) -> Result<Self> {
-        let path = if path == Path::new("-") { Path::new("/dev/stdout") } else { path };
         staged::check_writable(comm, path, inputs)?;
         let extension = path.extension().map(|text| text.to_string_lossy().to_lowercase());
         let delimiter = match extension.as_deref() {
             Some("h5" | "hdf5" | "hdf") => None,
             Some("csv") => Some(b','),
             Some("tsv") => Some(b'\t'),
-            None if path.starts_with("/dev") => Some(b','),
+            None if staged::is_stdout(path) || path.starts_with("/dev") => Some(b','),
             _ => {
                 let path = path.display();
                 return Err(Error::usage(format!("{path}: end the name in .csv, .tsv or .h5")));
@@ -50,7 +49,7 @@ impl ScoreFile {
     }
 
     pub(crate) fn is_stdout(&self) -> bool {
-        self.path == Path::new("/dev/stdout")
+        staged::is_stdout(&self.path)
     }
 
     pub(crate) fn write(

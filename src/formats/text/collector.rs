@@ -74,15 +74,17 @@ impl<'a, 'w> Collector<'a, 'w> {
         match (self.options.weights(), text) {
             (Weights::Ignore, _) => Ok(f64::NAN),
             (Weights::Keep, None) => Ok(f64::NAN),
-(Weights::Keep, Some(text)) => {
-let doubt = "this weight is not a number, so it is kept as missing";
-Ok(number(text).unwrap_or_else(|| {
- self.warn_once(place, doubt);
- f64::NAN
-}))}
-            (Weights::Require, None) => {
-                Err(place.error("the weight is missing; add it, name it with --weight-column, or leave out --weighted"))
+            (Weights::Keep, Some(text)) => {
+                let doubt = "this weight is not a number, so it is kept as missing";
+                Ok(number(text).unwrap_or_else(|| {
+                    self.warn_once(place, doubt);
+                    f64::NAN
+                }))
             }
+            (Weights::Require, None) => Err(place.error(
+                "the weight is missing; add it, name it with --weight-column, \
+                 or leave out --weighted",
+            )),
             (Weights::Require, Some(text)) => {
                 number(text).filter(|&weight| is_length(weight)).ok_or_else(|| {
                     place.error(format!(

@@ -1,7 +1,7 @@
 //! The tickets of integer ids.
 //!
-//! It is a hash table in which neighbouring ids have neighbouring slots. Dense ids then never collide,
-//! and a sorted file reads the table in order. It takes 16 to 24 bytes a vertex.
+//! It is a hash table in which neighbouring ids have neighbouring slots. Dense ids then never
+//! collide, and a sorted file reads the table in order. It takes 16 to 24 bytes a vertex.
 
 /// In place of a ticket.
 pub(super) const FREE: u32 = u32::MAX;
