@@ -8,7 +8,7 @@ work=$(mktemp -d)
 daemons=()
 finish() {
     local status=$?
-    ((status == 0)) || tail -n 20 "$work"/*.log "$work"/*.out
+    ((status == 0)) || tail -n 20 "$work"/*.log "$work"/*.out || true
     scancel --user=root 2>/dev/null || true
     kill "${daemons[@]}" 2>/dev/null || true
     wait
@@ -72,8 +72,9 @@ start_slurm
 "$MRBC" generate kronecker --scale 10 -q -o small.h5
 
 echo "A hybrid run"
+# The node claims four CPUs whatever it has, so the threads are asked for.
 "$jobs/submit" --wait --ntasks=2 --cpus-per-task=2 --output=hybrid.out \
-    "$jobs/hybrid.sbatch" small.h5 -o scores.h5 --verify
+    "$jobs/hybrid.sbatch" small.h5 -o scores.h5 --verify --threads 2
 grep '2 ranks × 2 threads' hybrid.out
 grep verified hybrid.out
 
