@@ -14,23 +14,20 @@
 # shellcheck source=jobs/common.sh
 source "$MRBC_JOBS/common.sh"
 
-checkpoint=$1
-warned=$(mktemp)
-trap 'rm -f "$warned"' EXIT
-
-"${launch[@]}" "$MRBC" bc "${@:2}" --checkpoint "$checkpoint" &
+warned=false
+"${launch[@]}" "$MRBC" bc "${@:2}" --checkpoint "$1" &
 run=$!
 # srun passes the signal on to every rank.
-trap 'date >"$warned"; kill -USR1 "$run"' USR1
+trap 'warned=true; kill -USR1 "$run"' USR1
 
 # The trap ends a wait early, so wait until the run itself is over.
 status=0
 while kill -0 "$run" 2>/dev/null; do wait "$run" || true; done
 wait "$run" || status=$?
 
-# When the first rank exits with 75, --kill-on-bad-exit may kill another before it can. A save
-# since the warning tells that case from a real failure.
-if ((status == 75)) || [[ $status != 0 && -s $warned && $checkpoint -nt $warned ]]; then
+# After the warning any failure counts as a stop, since --kill-on-bad-exit may kill a rank before
+# it can exit with 75. A real fault comes again in the next attempt, unwarned, and ends the job.
+if ((status == 75)) || [[ $status != 0 && $warned == true ]]; then
     echo "Stopped at a checkpoint; requeueing job $SLURM_JOB_ID."
     scontrol requeue "$SLURM_JOB_ID"
     exit 0

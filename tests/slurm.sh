@@ -91,7 +91,7 @@ done
 
 echo "A run that is warned of its time limit, and requeues itself"
 # Saving after each source makes a small graph last until Slurm's warning, which is due at once.
-"$MRBC" generate random --vertices 40000 --degree 2 -q -o long.h5
+"$MRBC" generate random --vertices 15000 --degree 2 -q -o long.h5
 "$MRBC" bc long.h5 -q --top 20 >expected.txt
 cat >slow-once <<SCRIPT
 #!/bin/sh
@@ -102,6 +102,7 @@ chmod +x slow-once
 job=$(MRBC=$work/slow-once "$jobs/submit" --parsable --ntasks=2 --cpus-per-task=1 --time=3 \
     --signal=B:USR1@170 --output=long.out "$jobs/long.sbatch" long.ckpt long.h5 -o long.csv --top 20)
 await 120 grep -s requeueing long.out
+scontrol update JobId="$job" TimeLimit=30
 await 30 scontrol update JobId="$job" StartTime=now
 await 240 queue_is_empty
 grep 'resuming from' long.out

@@ -30,7 +30,7 @@ pub(crate) trait Register: Pod + Send + Sync {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-pub(crate) struct Row<R: Register, const REGISTERS: usize, M: Mask>([R; REGISTERS], PhantomData<M>);
+pub(crate) struct Row<R, const REGISTERS: usize, M>([R; REGISTERS], PhantomData<M>);
 
 /// Sets each register of `$row` to `$value`. A closure here would not inherit the instruction set.
 macro_rules! update {
