@@ -66,7 +66,7 @@ def _open(name: str, original: Path, path: Path, flags: tuple[str, ...]) -> Grap
 
 def from_folder(folder: Path, scratch: Path) -> list[Graph]:
     """Every graph file of a folder, smallest first."""
-    graphs = []
+    graphs: list[Graph] = []
     for original in sorted(path for path in folder.iterdir() if path.is_file()):
         name = original.name.removeprefix("out.").split(".")[0]
         flags = ("--undirected",) if name in UNDIRECTED else ()
