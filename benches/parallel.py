@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
+import igraph
+import numpy as np
 from graphs import Graph, from_folder, generated
 from runner import measure, print_table
 
@@ -91,6 +93,24 @@ def slowdown_rows(jobs: list[tuple[str, Graph, list[object]]], repeats: int) -> 
         yield [name, *slowdowns]
 
 
+def traffic_rows(graph: Graph, repeats: int) -> Rows:
+    """An arc moves one row in each pass, for each round in which a batch finds it tight."""
+    (sources, listing), width = graph.sample(), 16
+    theirs = igraph.Graph(n=len(graph.ids), edges=graph.edges()[0], directed=graph.directed)
+    moves = 0
+    for first in range(0, len(sources), width):
+        rounds = np.zeros(len(graph.heads), dtype=np.uint64)
+        for hops in np.array(theirs.distances(source=sources[first : first + width])):
+            tight = np.isfinite(hops[graph.tails]) & (hops[graph.tails] + 1 == hops[graph.heads])
+            rounds[tight] |= np.uint64(1) << hops[graph.tails[tight]].astype(np.uint64)
+        moves += 2 * int(np.unpackbits(rounds.view(np.uint8)).sum())
+    # Without clustering the batches are those of the list, as counted above.
+    flags = ["--sources", listing, f"--batch={width}", "--threads=1", "--top=0"]
+    run = measure("bc", graph.path, *flags, env={"MRBC_WITHOUT": "clustering"}, repeats=repeats)
+    compute = run.stats["seconds"]["compute"]
+    yield [graph.name, moves, compute, moves * 8 * width / 2**30 / compute]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder of the suite's graphs")
@@ -118,6 +138,9 @@ def main() -> None:
         jobs = [job(graphs["PGPgiantcompo"], True), slashdot, job(large[1], False), grid]
         header = ["switched off", *(name for name, _, _ in jobs)]
         print_table("Slowdown", header, slowdown_rows(jobs, repeats))
+
+        header = ["graph", "rows moved", "compute, s", "GiB/s"]
+        print_table("Row traffic", header, traffic_rows(large[0], repeats))
 
 
 if __name__ == "__main__":
