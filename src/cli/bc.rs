@@ -106,8 +106,7 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result<()> {
     let (comm, inputs) = (&world.comm, args.running.inputs(&args.graph.path));
     staged::check_all_writable(comm, &[&args.output, &args.stats, &args.checkpoint], &inputs)?;
-    let file =
-        args.output.as_ref().map(|path| ScoreFile::prepare(comm, path, &inputs)).transpose()?;
+    let file = args.output.as_deref().map(ScoreFile::named).transpose()?;
     let checkpointing = args.checkpoint.clone().map(|path| Checkpointing {
         path,
         interval: args.checkpoint_every,

@@ -95,8 +95,7 @@ fn describe_size(graph: &Graph, facts: &mut Facts) {
 }
 
 fn describe_degrees(comm: &Comm, graph: &Graph, facts: &mut Facts) {
-    let outgoing: Vec<u64> =
-        graph.arcs.offsets.windows(2).map(|row| (row[1] - row[0]) as u64).collect();
+    let outgoing: Vec<u64> = graph.arcs.degrees().map(|degree| degree as u64).collect();
     let mut incoming = vec![0; outgoing.len()];
     let heads = graph.arcs.heads.iter().map(|&head| (graph.blocks.owner(head), head));
     comm.route(heads, |_, head| incoming[(head - graph.vertices.start) as usize] += 1);

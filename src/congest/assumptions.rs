@@ -104,5 +104,5 @@ fn first_label(comm: &Comm, graph: &Graph, marks: impl Iterator<Item = bool>) ->
 }
 
 fn unsuitable(problem: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Input, problem)
+    Error::new(ErrorKind::Graph, problem)
 }

@@ -16,6 +16,10 @@ impl<Head> Adjacency<Head> {
         self.offsets.len() - 1
     }
 
+    pub(crate) fn degrees(&self) -> impl Iterator<Item = usize> {
+        self.offsets.windows(2).map(|row| row[1] - row[0])
+    }
+
     /// The positions of a row's arcs.
     pub(crate) fn span(&self, row: usize) -> Range<usize> {
         self.offsets[row]..self.offsets[row + 1]

@@ -23,7 +23,7 @@ impl Graph {
 
     /// The `wanted` rows. Those of each `group` follow each other from row 0, in rank order.
     fn fetch_rows(&self, world: &Comm, group: &Comm, wanted: Range<u64>) -> Adjacency {
-        let degrees: Vec<usize> = self.arcs.offsets.windows(2).map(|row| row[1] - row[0]).collect();
+        let degrees: Vec<usize> = self.arcs.degrees().collect();
         let mut offsets = vec![0];
         for degree in world.reslice(&degrees, wanted) {
             offsets.push(offsets[offsets.len() - 1] + degree);

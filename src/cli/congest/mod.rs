@@ -13,7 +13,7 @@ use super::input::GraphArgs;
 use super::stats::{Seconds, Stats, timed};
 use super::table;
 use crate::congest::{self, Algorithm, Bounds, Variant};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::formats::results::{ScoreFile, Scored};
 use crate::formats::staged;
 use crate::graph::Graph;
@@ -140,19 +140,15 @@ pub(super) fn run(world: &World, args: &CongestArgs) -> Result<()> {
         Problem::Bc => (args.output.as_deref(), None),
         Problem::Apsp => (None, args.output.as_deref()),
     };
-    let score_file =
-        scores_path.map(|path| ScoreFile::prepare(comm, path, &[input])).transpose()?;
-    for path in paths_path.into_iter().chain(args.stats.as_deref()) {
+    for path in args.output.iter().chain(&args.stats) {
         staged::check_writable(comm, path, &[input])?;
     }
+    let score_file = scores_path.map(ScoreFile::named).transpose()?;
 
     let (graph, read) = timed(|| args.graph.read(world))?;
     let variant = args.variant(&graph);
     let (solution, compute) =
-        timed(|| congest::solve(world, &graph, variant)).map_err(|error| match error.kind() {
-            ErrorKind::Input => Error::input(input, error),
-            _ => error,
-        })?;
+        timed(|| congest::solve(world, &graph, variant)).map_err(|error| error.about(input))?;
     let bounds = Bounds::of(variant, &graph, &solution);
 
     let options = args.options(&graph);

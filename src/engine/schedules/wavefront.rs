@@ -200,19 +200,15 @@ impl<C: Counts, G: Gate<C::Mask>> ShortestPaths for Wavefront<'_, C, G> {
 
     fn restart(&mut self, sources: &[Source]) {
         self.gate.forget(&self.reached);
-        let counts = &mut self.counts[..];
-        if self.reached.len() > counts.len() / 2 {
-            bytemuck::fill_zeroes(
-                &mut counts[..self
-                    .partition
-                    .head_count
-                    .min(self.partition.own_count * usize::from(self.counting))],
-            );
-            self.reached.retain(|&row| row >= self.partition.head_count);
+        if self.counting {
+            let (counts, heads) = (&mut self.counts[..], self.partition.head_count);
+            if self.reached.len() > counts.len() / 2 {
+                bytemuck::fill_zeroes(&mut counts[..heads]);
+                self.reached.retain(|&row| row >= heads);
+            }
+            self.reached.iter().for_each(|&row| counts[row] = Zeroable::zeroed());
         }
-        for row in self.reached.drain(..).filter(|_| self.counting) {
-            counts[row] = Zeroable::zeroed();
-        }
+        self.reached.clear();
         self.successors.clear();
 
         self.first_rounds

@@ -97,8 +97,7 @@ impl<'a> Writer<'a> {
 
     /// Writes `/vertex`: the label of every vertex, in order.
     pub(crate) fn vertex_column(&self, graph: &Graph) -> Result<()> {
-        let labels = graph.vertices.clone().map(|vertex| graph.label(vertex));
-        self.label_column("vertex", graph, graph.arcs.row_count(), labels)
+        self.label_column("vertex", graph, graph.arcs.row_count(), graph.labels())
     }
 
     pub(crate) fn commit(mut self) -> Result<()> {

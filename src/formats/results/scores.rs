@@ -23,7 +23,7 @@ pub(crate) enum Scored {
     Edges,
 }
 
-/// A destination that has been checked, and is waiting for its scores.
+/// A destination that is waiting for its scores.
 pub(crate) struct ScoreFile {
     path: PathBuf,
     /// `None` for HDF5.
@@ -31,9 +31,8 @@ pub(crate) struct ScoreFile {
 }
 
 impl ScoreFile {
-    /// Chooses the format by name, and fails now if `path` could not be written.
-    pub(crate) fn prepare(comm: &Comm, path: &Path, inputs: &[&Path]) -> Result<Self> {
-        staged::check_writable(comm, path, inputs)?;
+    /// Chooses the format by name.
+    pub(crate) fn named(path: &Path) -> Result<Self> {
         let extension = path.extension().map(|text| text.to_string_lossy().to_lowercase());
         let delimiter = match extension.as_deref() {
             Some("h5" | "hdf5" | "hdf") => None,
@@ -60,11 +59,10 @@ impl ScoreFile {
         scores: &[f64],
         options: &Value,
     ) -> Result<()> {
-        let vertices = || graph.vertices.clone().map(|vertex| graph.label(vertex));
-        let edges = || graph.own_edges().filter(|_| scored == Scored::Edges);
+        let edges = || graph.own_edges().take_while(|_| scored == Scored::Edges);
         let head_labels = graph.labels_of(comm, edges().map(|edge| edge.head));
         let mut columns: Vec<(&str, Box<dyn Iterator<Item = Label>>)> = match scored {
-            Scored::Vertices => vec![("vertex", Box::new(vertices()))],
+            Scored::Vertices => vec![("vertex", Box::new(graph.labels()))],
             Scored::Edges => vec![
                 ("source", Box::new(edges().map(|edge| graph.label(edge.tail)))),
                 ("target", Box::new(edges().map(|edge| head_labels.get(edge.head)))),

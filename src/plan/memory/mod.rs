@@ -70,8 +70,8 @@ impl<'a> Footprint<'a> {
     ) -> Self {
         let comm = &world.comm;
         let mut by_degree = [0; usize::BITS as usize + 1];
-        for row in graph.arcs.offsets.windows(2) {
-            by_degree[(usize::BITS - (row[1] - row[0]).leading_zeros()) as usize] += 1;
+        for degree in graph.arcs.degrees() {
+            by_degree[(usize::BITS - degree.leading_zeros()) as usize] += 1;
         }
         let mut footprint = Self {
             budget: world.memory_bytes as f64,
