@@ -34,6 +34,7 @@ mod engine;
 mod error;
 mod formats;
 mod graph;
+mod lanes;
 mod numbers;
 mod partition;
 mod plan;

@@ -9,12 +9,12 @@ use bytemuck::Zeroable;
 
 use super::Source;
 use super::forward::Forward;
-use super::lanes::{Counts, Mask, prefetch, vectorised};
 use super::program::{Entry, ShortestPaths};
 use super::round_log::Span;
 use super::rounds::Stepper;
 use super::tally::{Tally, sum_over};
 use crate::comm::{Buffer, Mailbox, take};
+use crate::lanes::{Counts, Mask, prefetch, vectorised};
 
 type MaskOf<P> = <<P as ShortestPaths>::Counts as Counts>::Mask;
 

@@ -2,7 +2,6 @@
 
 use super::accumulate::Backward;
 use super::forward::Forward;
-use super::lanes::{Counts, ForLanes, Kernel};
 use super::program::ShortestPaths;
 use super::rounds::Stepper;
 use super::schedules::gates::Unseen;
@@ -15,6 +14,7 @@ use super::solitary::Solitary;
 use super::tally::Tally;
 use super::{Counters, Goal, Method, Schedule, Source, Task, WIDEST, WIDTHS};
 use crate::formats::results::Tile;
+use crate::lanes::{Counts, ForLanes, Kernel};
 use crate::numbers::{ExactSum, Wide};
 use crate::technique::Technique;
 

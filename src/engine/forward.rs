@@ -3,12 +3,12 @@
 //! An entry goes once to each subscriber, which is the paper's broadcast combined by rank.
 //! On the wire a parcel is the entries' numbers, then the entries, then how many there are.
 
-use super::lanes::{SAFE_COUNT_BITS, vectorised};
 use super::program::{Entry, Program};
 use super::round_log::{RoundLog, Span};
 use super::rounds::Stepper;
 use super::{Counters, Limits};
 use crate::comm::{Buffer, Mailbox, take};
+use crate::lanes::{SAFE_COUNT_BITS, vectorised};
 use crate::partition::Partition;
 
 // What a rank tells all others with each exchange.

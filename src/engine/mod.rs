@@ -8,14 +8,12 @@ mod accumulate;
 mod batch;
 mod crew;
 mod forward;
-mod lanes;
 mod program;
 mod round_log;
 mod rounds;
 mod schedules;
 mod solitary;
 mod successors;
-mod table;
 mod tally;
 mod tile;
 
@@ -26,10 +24,10 @@ use bytemuck::{Pod, Zeroable};
 use crate::comm::Comm;
 use crate::partition::Partition;
 
+pub use crate::lanes::Simd;
+pub(crate) use crate::lanes::{Kernel, WIDEST, WIDTHS, lanes_in};
 pub(crate) use batch::lanes_for;
 pub(crate) use crew::Crew;
-pub use lanes::Simd;
-pub(crate) use lanes::{Kernel, WIDEST, WIDTHS, lanes_in};
 pub(crate) use rounds::Traffic;
 
 use forward::Forward;

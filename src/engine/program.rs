@@ -3,9 +3,9 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Source;
-use super::lanes::Counts;
 use super::successors::Successors;
 use crate::comm::Buffer;
+use crate::lanes::Counts;
 
 /// What a vertex sends in one round, less the numbers: its row, and the sources it speaks for.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -35,7 +35,7 @@ pub(super) type Received<'a, 'b> = Option<&'a mut &'b [u8]>;
 pub(super) trait Program: Send {
     type Lanes: Pod + Send + Sync;
 
-    /// What [`vectorised`](super::lanes::vectorised) calls.
+    /// What [`vectorised`](crate::lanes::vectorised) calls.
     fn with_instructions<T>(work: impl FnOnce() -> T) -> T {
         work()
     }

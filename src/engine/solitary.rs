@@ -5,11 +5,11 @@
 //! queue is its timestamps, and a flat list of shortest-path arcs is replayed in both directions.
 
 use super::batch::Batch;
-use super::lanes::{SAFE_COUNT, prefetch};
 use super::rounds::Stepper;
-use super::table::Table;
 use super::{Counters, Scoring, Source};
 use crate::comm::Mailbox;
+use crate::lanes::Pages;
+use crate::lanes::{SAFE_COUNT, prefetch};
 use crate::numbers::ExactSum;
 use crate::partition::Partition;
 
@@ -21,16 +21,16 @@ pub(super) struct Solitary<'a> {
     partition: &'a Partition,
     scoring: &'a Scoring,
     source: Source,
-    distances: Table<u32>,
+    distances: Pages<u32>,
     /// σ and then β / σ, beside the sum over the successors. See [`super::tally`].
-    cells: Table<[f64; 2]>,
+    cells: Pages<[f64; 2]>,
     /// The rows reached, nearest first, and the (tail, head) of the shortest-path arcs.
-    queue: Table<u32>,
-    tight_arcs: Table<[u32; 2]>,
+    queue: Pages<u32>,
+    tight_arcs: Pages<[u32; 2]>,
     queue_length: usize,
     tight_count: usize,
     overflowed: bool,
-    sums: Table<ExactSum>,
+    sums: Pages<ExactSum>,
     counters: Counters,
     /// Never used, as there is nobody to write to.
     mailbox: Mailbox,
@@ -43,14 +43,14 @@ impl<'a> Solitary<'a> {
             partition,
             scoring,
             source: Source::new(0),
-            distances: Table::filled(rows, UNREACHED),
-            cells: Table::with_used_front(rows, heads),
-            queue: Table::growing(rows + 1 + LOOKAHEAD),
-            tight_arcs: Table::growing(partition.heads.len() + 1),
+            distances: Pages::filled(rows, UNREACHED),
+            cells: Pages::with_used_front(rows, heads),
+            queue: Pages::growing(rows + 1 + LOOKAHEAD),
+            tight_arcs: Pages::growing(partition.heads.len() + 1),
             queue_length: 0,
             tight_count: 0,
             overflowed: false,
-            sums: Table::with_used_front(rows, heads),
+            sums: Pages::with_used_front(rows, heads),
             counters: Counters::default(),
             mailbox: Mailbox::new(1),
         }

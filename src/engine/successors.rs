@@ -7,9 +7,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::lanes::{Mask, prefetch};
 use super::program::{BLOCK_LENGTH, Entry};
-use super::table::Table;
+use crate::lanes::Pages;
+use crate::lanes::{Mask, prefetch};
 use crate::technique::Technique;
 
 /// How many arcs ahead a kernel asks for its rows.
@@ -98,8 +98,8 @@ struct Mark {
 }
 
 pub(super) struct SuccessorLog<M> {
-    parents: Table<Parent>,
-    arcs: Table<Entry<M>>,
+    parents: Pages<Parent>,
+    arcs: Pages<Entry<M>>,
     /// Where each kept block starts, and then where the last one ends.
     kept: Vec<Mark>,
     capacity: usize,
@@ -118,8 +118,8 @@ impl<M: Mask> SuccessorLog<M> {
     /// A log that keeps up to `capacity` arcs, for blocks of up to `block_arcs`.
     pub(super) fn new(capacity: usize, block_arcs: usize) -> Self {
         Self {
-            parents: Table::growing(capacity + BLOCK_LENGTH),
-            arcs: Table::growing(capacity + block_arcs + PREFETCH_DISTANCE),
+            parents: Pages::growing(capacity + BLOCK_LENGTH),
+            arcs: Pages::growing(capacity + block_arcs + PREFETCH_DISTANCE),
             kept: vec![Mark::default()],
             capacity,
             overflowed: false,

@@ -7,11 +7,11 @@
 
 use bytemuck::Zeroable;
 
-use super::lanes::{Counts, prefetch, vectorised};
 use super::program::ShortestPaths;
 use super::successors::Arcs;
-use super::table::Table;
 use super::{Scoring, Source};
+use crate::lanes::Pages;
+use crate::lanes::{Counts, prefetch, vectorised};
 use crate::numbers::ExactSum;
 use crate::partition::Partition;
 
@@ -19,7 +19,7 @@ use crate::partition::Partition;
 pub(super) struct Tally<'a, C> {
     pub(super) scoring: &'a Scoring,
     /// For each own row, or for each arc.
-    pub(super) sums: Table<ExactSum>,
+    pub(super) sums: Pages<ExactSum>,
     /// [`Source::weight`] by group and lane.
     source_weights: Vec<C>,
 }
@@ -35,8 +35,8 @@ pub(super) struct Settler<'a, C> {
 impl<'a, C: Counts> Tally<'a, C> {
     pub(super) fn new(scoring: &'a Scoring, partition: &Partition) -> Self {
         let sums = match scoring.edges {
-            true => Table::zeroed(partition.heads.len()),
-            false => Table::with_used_front(partition.own_count, partition.head_count),
+            true => Pages::zeroed(partition.heads.len()),
+            false => Pages::with_used_front(partition.own_count, partition.head_count),
         };
         Self { scoring, sums, source_weights: Vec::new() }
     }

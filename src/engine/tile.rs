@@ -1,12 +1,12 @@
 //! Reads distances, path counts and predecessors out of a finished forward pass.
 
 use super::forward::Forward;
-use super::lanes::{Counts, lanes_in, vectorised};
 use super::program::{Entry, ShortestPaths};
 use super::round_log::RoundLog;
 use super::{Source, Tables};
 use crate::formats::results::{Distances, Predecessors, Tile};
 use crate::graph::group_by_key;
+use crate::lanes::{Counts, lanes_in, vectorised};
 
 impl<P: ShortestPaths> Forward<'_, P> {
     /// Fills `tile`, reusing its memory and that of `bytes`. The partition's layout must be

@@ -1,13 +1,13 @@
 //! The vertices that have something to send in the next round, each with its lanes.
 
-use crate::engine::lanes::Mask;
 use crate::engine::program::Entry;
-use crate::engine::table::Table;
+use crate::lanes::Mask;
+use crate::lanes::Pages;
 
 pub(super) struct Frontier<M> {
-    masks: Table<M>,
+    masks: Pages<M>,
     /// The rows whose mask is not empty, and one spare place.
-    rows: Table<u32>,
+    rows: Pages<u32>,
     length: usize,
 }
 
@@ -22,7 +22,7 @@ pub(super) struct Marker<'a, M> {
 
 impl<M: Mask> Frontier<M> {
     pub(super) fn new(own_count: usize) -> Self {
-        Self { masks: Table::zeroed(own_count), rows: Table::growing(own_count + 1), length: 0 }
+        Self { masks: Pages::zeroed(own_count), rows: Pages::growing(own_count + 1), length: 0 }
     }
 
     #[inline(always)]

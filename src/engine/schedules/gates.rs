@@ -2,9 +2,9 @@
 
 use bytemuck::Zeroable;
 
-use crate::engine::lanes::{Counts, Lengths, Mask};
 use crate::engine::program::Entry;
-use crate::engine::table::Table;
+use crate::lanes::Pages;
+use crate::lanes::{Counts, Lengths, Mask};
 use crate::partition::Partition;
 
 /// Knows which arcs are on shortest paths, and when a count is final.
@@ -24,11 +24,11 @@ pub(crate) trait Gate<M>: Send {
 }
 
 /// Without weights, an arc is on a shortest path in the lanes that have not yet seen its head.
-pub(crate) struct Unseen<M>(Table<M>);
+pub(crate) struct Unseen<M>(Pages<M>);
 
 impl<M: Mask> Unseen<M> {
     pub(crate) fn new(partition: &Partition) -> Self {
-        Self(Table::filled(partition.own_count, M::from_bits(u64::MAX)))
+        Self(Pages::filled(partition.own_count, M::from_bits(u64::MAX)))
     }
 }
 
@@ -72,9 +72,9 @@ impl<M: Mask> Gate<M> for Unseen<M> {
 /// The delayed BFS over arcs whose tightness is known: a count waits for all of its predecessors.
 pub(super) struct Delay<C: Counts> {
     /// The lanes in which each arc is on a shortest path.
-    pub(super) tight: Table<C::Mask>,
+    pub(super) tight: Pages<C::Mask>,
     /// For each own row and lane, the predecessors that have yet to send.
-    pub(super) unheard: Table<C::Lengths>,
+    pub(super) unheard: Pages<C::Lengths>,
 }
 
 impl<C: Counts> Gate<C::Mask> for Delay<C> {

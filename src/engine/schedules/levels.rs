@@ -1,8 +1,8 @@
 //! The paper's method for weighted DAGs: algorithm LLT, and the timetable that its levels give.
 
 use super::relax::{GroupLanes, Timetable};
-use crate::engine::lanes::Mask;
 use crate::engine::program::{Block, Entry, Program, Received};
+use crate::lanes::Mask;
 use crate::partition::Partition;
 
 /// Algorithm LLT, a delayed BFS: a vertex speaks once it has heard from all of its incoming arcs.

@@ -5,8 +5,8 @@
 //! one more than the number sent, and the list itself need not be stored.
 
 use super::relax::{GroupLanes, Timetable};
-use crate::engine::lanes::{Mask, lanes_in};
 use crate::engine::program::Entry;
+use crate::lanes::{Mask, lanes_in};
 
 /// (distance, source) as one number with the same order.
 pub(super) type Key = u64;

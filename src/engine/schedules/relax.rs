@@ -5,11 +5,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Buffer;
-use crate::engine::lanes::{Counts, Lengths, Mask, prefetch, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::{SuccessorLog, Successors};
-use crate::engine::table::Table;
 use crate::engine::{Source, Task};
+use crate::lanes::Pages;
+use crate::lanes::{Counts, Lengths, Mask, prefetch, vectorised};
 use crate::partition::Partition;
 
 /// Some lanes of one group of sources.
@@ -40,8 +40,8 @@ pub(crate) struct Relax<'a, C: Counts, T> {
     timetable: T,
     groups: usize,
     /// d and σ of each cell.
-    distances: Table<C::Lengths>,
-    counts: Table<C>,
+    distances: Pages<C::Lengths>,
+    counts: Pages<C>,
     /// The cells that have sent.
     reached: Vec<usize>,
     successors: SuccessorLog<C::Mask>,
@@ -58,8 +58,8 @@ impl<'a, C: Counts, T: Timetable<C::Mask>> Relax<'a, C, T> {
             partition,
             timetable,
             groups,
-            distances: Table::filled(cells, Counts::splat(f64::INFINITY)),
-            counts: Table::zeroed(cells),
+            distances: Pages::filled(cells, Counts::splat(f64::INFINITY)),
+            counts: Pages::zeroed(cells),
             reached: Vec::new(),
             successors: SuccessorLog::new(0, partition.heads.len()),
             longest_pushed: task

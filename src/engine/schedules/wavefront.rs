@@ -12,18 +12,18 @@ use bytemuck::Zeroable;
 use super::frontier::Frontier;
 use super::gates::Gate;
 use crate::comm::Buffer;
-use crate::engine::lanes::{Counts, Mask, prefetch, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::{SuccessorLog, Successors};
-use crate::engine::table::Table;
 use crate::engine::{Source, Task, WIDEST};
+use crate::lanes::Pages;
+use crate::lanes::{Counts, Mask, prefetch, vectorised};
 use crate::partition::Partition;
 
 pub(crate) struct Wavefront<'a, C: Counts, G> {
     partition: &'a Partition,
     pub(super) gate: G,
     /// σ for each own row. Empty if only distances are wanted.
-    counts: Table<C>,
+    counts: Pages<C>,
     counting: bool,
     /// The rows that this batch has touched.
     pub(super) reached: Vec<usize>,
@@ -44,9 +44,9 @@ impl<'a, C: Counts, G: Gate<C::Mask>> Wavefront<'a, C, G> {
             partition,
             gate,
             counts: if counting {
-                Table::with_used_front(partition.own_count, partition.head_count)
+                Pages::with_used_front(partition.own_count, partition.head_count)
             } else {
-                Table::zeroed(0)
+                Pages::zeroed(0)
             },
             counting,
             reached: Vec::new(),

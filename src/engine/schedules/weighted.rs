@@ -14,11 +14,11 @@ use super::frontier::Frontier;
 use super::gates::Delay;
 use super::wavefront::Wavefront;
 use crate::comm::Buffer;
-use crate::engine::lanes::{Counts, Lengths, Mask, vectorised};
 use crate::engine::program::{Block, Entry, Program, Received, ShortestPaths};
 use crate::engine::successors::Successors;
-use crate::engine::table::Table;
 use crate::engine::{Source, Task};
+use crate::lanes::Pages;
+use crate::lanes::{Counts, Lengths, Mask, vectorised};
 use crate::partition::Partition;
 
 /// One in this many of the improved vertices sends in a round of the search.
@@ -35,7 +35,7 @@ pub(crate) struct Weighted<'a, C: Counts> {
     partition: &'a Partition,
     phase: Phase,
     last_phase: Phase,
-    distances: Table<C::Lengths>,
+    distances: Pages<C::Lengths>,
     /// For each own row, the lanes that have improved since it sent, and how near one of them is.
     improved: Vec<(C::Mask, f64)>,
     /// The rows that have such lanes, each with room for its nearness.
@@ -50,12 +50,12 @@ impl<'a, C: Counts> Weighted<'a, C> {
     pub(crate) fn new(task: &Task<'a>) -> Self {
         let (partition, rows) = (task.partition, task.partition.own_count);
         let gate =
-            Delay { tight: Table::zeroed(partition.heads.len()), unheard: Table::zeroed(rows) };
+            Delay { tight: Pages::zeroed(partition.heads.len()), unheard: Pages::zeroed(rows) };
         Self {
             partition,
             phase: Phase::Search,
             last_phase: if task.goal.needs_distances_only() { Phase::Mark } else { Phase::Count },
-            distances: Table::filled(rows, Counts::splat(f64::INFINITY)),
+            distances: Pages::filled(rows, Counts::splat(f64::INFINITY)),
             improved: vec![(Zeroable::zeroed(), f64::INFINITY); rows],
             pending: Vec::new(),
             reached: Frontier::new(rows),

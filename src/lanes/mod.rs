@@ -12,6 +12,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod kernel;
+mod pages;
 mod portable;
 mod row;
 mod scalar;
@@ -25,6 +26,7 @@ use crate::numbers::{Wide, ties};
 
 pub use kernel::Simd;
 pub(crate) use kernel::{ForLanes, Kernel, WIDEST, WIDTHS};
+pub(crate) use pages::Pages;
 
 /// Evaluates `$work` compiled for the instructions of `$owner`, a row type or a program.
 ///
@@ -38,7 +40,7 @@ macro_rules! vectorised {
         )
     };
 }
-pub(super) use vectorised;
+pub(crate) use vectorised;
 
 /// A set of lanes as it is stored: the narrowest integer with a bit for each.
 pub(crate) trait Mask: Pod + Send + Sync {
@@ -125,7 +127,7 @@ pub(crate) trait Lengths: Counts {
 
 /// A count above 2^SAFE_COUNT_BITS sends its batch to [`Wide`] numbers.
 pub(crate) const SAFE_COUNT_BITS: u32 = 900;
-pub(super) const SAFE_COUNT: f64 = f64::from_bits((1023 + SAFE_COUNT_BITS as u64) << 52);
+pub(crate) const SAFE_COUNT: f64 = f64::from_bits((1023 + SAFE_COUNT_BITS as u64) << 52);
 
 /// Asks for the cache lines of an item. Any address will do.
 #[inline(always)]

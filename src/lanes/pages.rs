@@ -12,13 +12,13 @@ use memmap2::{MmapMut, MmapOptions};
 const PAGE_BYTES: usize = 4 << 10;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
-pub(crate) struct Table<T> {
+pub(crate) struct Pages<T> {
     map: MmapMut,
     bytes: Range<usize>,
     item: PhantomData<T>,
 }
 
-impl<T: Pod> Table<T> {
+impl<T: Pod> Pages<T> {
     pub(crate) fn zeroed(length: usize) -> Self {
         Self::with_used_front(length, length)
     }
@@ -66,7 +66,7 @@ impl<T: Pod> Table<T> {
     }
 }
 
-impl<T: Pod> Deref for Table<T> {
+impl<T: Pod> Deref for Pages<T> {
     type Target = [T];
 
     #[inline(always)]
@@ -75,7 +75,7 @@ impl<T: Pod> Deref for Table<T> {
     }
 }
 
-impl<T: Pod> DerefMut for Table<T> {
+impl<T: Pod> DerefMut for Pages<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.map[self.bytes.clone()])
