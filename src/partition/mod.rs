@@ -27,6 +27,9 @@ use stripes::Stripes;
 pub(crate) enum Layout {
     /// Whatever makes the rounds fastest.
     Fast,
+    /// As `Fast`, but the arcs into a very large hub stay with their tails, and end at proxies.
+    #[allow(dead_code)]
+    FastWithProxies,
     /// One range of vertices a rank, in their own order, as the columns of a table need.
     Contiguous,
 }
@@ -53,6 +56,16 @@ pub(crate) struct Partition {
     pub(crate) weights: Option<Vec<f64>>,
     /// The greatest on any rank.
     pub(crate) max_in_degree: u64,
+    /// The own rows that stand in for other ranks' hubs. A proxy is the head of this rank's arcs
+    /// into its hub and has no arcs of its own. Its one subscriber is the hub's owner, where it is
+    /// a ghost row with one arc, to the hub.
+    #[allow(dead_code)]
+    pub(crate) proxies: Range<u32>,
+    /// Whether any rank has a proxy.
+    #[allow(dead_code)]
+    pub(crate) has_proxies: bool,
+    /// The owner of each ghost, and the ghost's row there.
+    homes: Vec<[u32; 2]>,
     stripes: Stripes,
     /// The row of each position in the block.
     rows: Vec<u32>,
@@ -99,7 +112,7 @@ impl Partition {
 
         let mut in_degrees = vec![0u32; own.len()];
         arcs.heads.iter().for_each(|head| in_degrees[head.index()] += 1);
-        let order = match layout == Layout::Fast && Technique::Ordering.is_on() {
+        let order = match layout != Layout::Contiguous && Technique::Ordering.is_on() {
             true => order::for_locality(&in_degrees, |at| &arcs.heads[span_of(given_at[at])]),
             false => (0..own.len() as u32).collect(),
         };
@@ -124,6 +137,9 @@ impl Partition {
             heads,
             weights,
             max_in_degree: comm.max(in_degrees.iter().max().map_or(0, |&most| most.into())),
+            proxies: 0..0,
+            has_proxies: false,
+            homes: Vec::new(),
             stripes,
             rows,
             subscriber_offsets: Vec::new(),
@@ -140,6 +156,12 @@ impl Partition {
         let mut received = Vec::new();
         comm.route(requests, |rank, [position, row]| {
             received.push((self.rows[position as usize], Subscriber { rank: rank as u32, row }));
+        });
+        self.homes = vec![[0; 2]; self.vertices.len() - self.own_count];
+        let answers =
+            received.iter().map(|&(home, ghost)| (ghost.rank as usize, [ghost.row, home]));
+        comm.route(answers, |owner, [row, home]| {
+            self.homes[row as usize - self.own_count] = [owner as u32, home];
         });
         let by_row = received.iter().map(|&(row, subscriber)| (row as usize, subscriber));
         (self.subscriber_offsets, self.subscribers) = group_by_key(self.own_count, by_row);
@@ -167,8 +189,10 @@ impl Partition {
         }
     }
 
-    pub(crate) fn owner(&self, vertex: u64) -> usize {
-        self.stripes.locate(vertex).0
+    /// The rank that owns a ghost row's vertex, and the row that it has there.
+    pub(crate) fn ghost_home(&self, row: u32) -> (usize, u32) {
+        let [rank, home] = self.homes[row as usize - self.own_count];
+        (rank as usize, home)
     }
 
     /// The row of `vertex`, if this rank owns it.

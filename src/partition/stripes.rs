@@ -40,7 +40,7 @@ impl Stripes {
         costs.iter_mut().for_each(|cost| *cost += VERTEX_COST << granule_bits);
 
         let stripe_count = match layout {
-            Layout::Fast if ranks > 1 && Technique::Striping.is_on() => {
+            Layout::Fast | Layout::FastWithProxies if ranks > 1 && Technique::Striping.is_on() => {
                 ranks * stripes_a_rank(comm, graph)
             }
             _ => ranks,

@@ -139,15 +139,10 @@ impl Search<'_> {
             if comm.size() > 1 {
                 marks.take_fresh(partition.own_count..partition.vertices.len(), &mut ghosts);
                 let news = ghosts.iter().map(|&(row, lanes)| {
-                    let vertex = partition.vertices[row as usize];
-                    (partition.owner(vertex), vertex << LANES | u64::from(lanes))
+                    let (owner, home) = partition.ghost_home(row);
+                    (owner, [home, lanes.into()])
                 });
-                comm.route(news, |_, news| {
-                    partition
-                        .own_row(news >> LANES)
-                        .into_iter()
-                        .for_each(|row| marks.offer(row, news as Lanes));
-                });
+                comm.route(news, |_, [row, lanes]| marks.offer(row, lanes as Lanes));
             }
         }
         distances
