@@ -7,7 +7,7 @@ use super::bc::ScoringArgs;
 use super::input::GraphArgs;
 use super::progress::describe_layout;
 use super::running::RunArgs;
-use super::table;
+use super::{flags, table};
 use crate::comm::Comm;
 use crate::error::{ErrorKind, Result};
 use crate::formats::ReadOptions;
@@ -71,7 +71,12 @@ pub(super) fn run(world: &World, args: &InfoArgs) -> Result<()> {
             facts.add("memory", line, "predicted_peak_bytes", json!(peak));
         }
         Err(error) if error.kind() == ErrorKind::Resources => {
-            facts.add("memory", error, "predicted_peak_bytes", Value::Null);
+            facts.add(
+                "memory",
+                flags::in_message(&error.to_string()),
+                "predicted_peak_bytes",
+                Value::Null,
+            );
         }
         Err(error) => return Err(error.about(&args.graph.path)),
     }

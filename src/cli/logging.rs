@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use log::{Level, LevelFilter};
 
+use super::flags;
 use super::progress::BAR;
 
 pub(super) fn start(is_root: bool, quiet: bool, verbosity: u8) {
@@ -23,7 +24,11 @@ pub(super) fn start(is_root: bool, quiet: bool, verbosity: u8) {
     logger.format(move |line, record| {
         let seconds = started.elapsed().as_secs_f64();
         let heading = if record.level() <= Level::Warn { "warning: " } else { "" };
-        writeln!(line, "[{seconds:7.2}s] {heading}{}", record.args())
+        writeln!(
+            line,
+            "[{seconds:7.2}s] {heading}{}",
+            flags::in_message(&record.args().to_string())
+        )
     });
     logger.target(env_logger::Target::Pipe(Box::new(AboveTheBar))).init();
 }

@@ -5,6 +5,7 @@ mod apsp;
 mod bc;
 mod congest;
 mod convert;
+mod flags;
 mod generate;
 mod info;
 mod input;
@@ -141,7 +142,7 @@ fn fail(error: &Error, speaks: bool) -> u8 {
         _ => (1, "error"),
     };
     if speaks {
-        eprintln!("mrbc: {heading}: {error}");
+        eprintln!("mrbc: {heading}: {}", flags::in_message(&error.to_string()));
     }
     status
 }

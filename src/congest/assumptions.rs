@@ -23,11 +23,11 @@ pub(super) fn check_direction(graph: &Graph, variant: Variant) -> Result<()> {
     match (variant.algorithm, graph.is_directed()) {
         (Algorithm::Pebble, true) => Err(unsuitable(
             "the pebble algorithm needs an undirected graph, and this one is directed; \
-             add --undirected, or use --algorithm mrbc",
+             pass `directed=false`, or use `algorithm=mrbc`",
         )),
         (Algorithm::DagApsp, false) => Err(unsuitable(
             "the paper's weighted algorithms need a directed acyclic graph, and this one is \
-             undirected; drop --weighted, or use `mrbc bc` or `mrbc apsp`",
+             undirected; drop `weighted`, or use `mrbc bc` or `mrbc apsp`",
         )),
         _ => Ok(()),
     }
@@ -41,8 +41,8 @@ pub(super) fn check_memory(world: &World, graph: &Graph) -> Result<()> {
         return Ok(());
     }
     Err(Error::resources(format!(
-        "congest keeps state for every pair of vertices: {} vertices need {} a rank, and the memory \
-         budget is {}; use more nodes, raise --memory, or use `mrbc bc` or `mrbc apsp`",
+        "congest keeps state for every pair of vertices: {} vertices need {} per rank, and the memory \
+         budget is {}; use more nodes, raise `memory`, or use `mrbc bc` or `mrbc apsp`",
         graph.vertex_count(),
         ByteSize(needed),
         ByteSize(world.memory_bytes),
@@ -57,8 +57,8 @@ pub(super) fn check_connected(
     variant: Variant,
 ) -> Result<()> {
     let (subject, cure) = match variant.algorithm {
-        Algorithm::Pebble => ("the pebble algorithm", "use --algorithm mrbc"),
-        _ if !variant.knows_n => ("--unknown-n", "drop --unknown-n"),
+        Algorithm::Pebble => ("the pebble algorithm", "use `algorithm=mrbc`"),
+        _ if !variant.knows_n => ("`unknown_n`", "drop `unknown_n`"),
         _ => return Ok(()),
     };
     let mut search = at_each(network, BfsTree::new);
@@ -81,7 +81,7 @@ pub(super) fn levels_if_acyclic(comm: &Comm, graph: &Graph, llt: &[Llt]) -> Resu
         None => Ok(llt.iter().filter_map(Llt::level).collect()),
         Some(vertex) => Err(unsuitable(format!(
             "the paper's weighted algorithms need a directed acyclic graph, and this one has a \
-             cycle at or before vertex {vertex}; drop --weighted, or use `mrbc bc` or `mrbc apsp`"
+             cycle at or before vertex {vertex}; drop `weighted`, or use `mrbc bc` or `mrbc apsp`"
         ))),
     }
 }

@@ -37,8 +37,8 @@ impl Size {
             room => format!("a run would fit on {} ranks", run_bytes.div_ceil(room.into())),
         };
         Err(Error::resources(format!(
-            "{vertices} vertices and {arcs} arcs do not fit in {} a rank; \
-             {advice}. Or raise --memory",
+            "{vertices} vertices and {arcs} arcs do not fit in {} per rank; \
+             {advice}. Or raise `memory`",
             ByteSize(world.memory_bytes),
         )))
     }

@@ -79,6 +79,6 @@ fn start_threads(threads: usize) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build();
     // A thread cannot leave its pool, so the pool lasts as long as the process.
     pool.map(std::mem::forget).map_err(|error| {
-        Error::resources(format!("cannot start {threads} threads ({error}); lower --threads"))
+        Error::resources(format!("cannot start {threads} threads ({error}); lower `threads`"))
     })
 }

@@ -213,7 +213,7 @@ fn check_room(
             path,
             format!(
                 "it needs {size}, and the disk has {free} free; choose fewer sources with \
-                 --sources or --sample, or another disk"
+                 `sources` or `sample`, or another disk"
             ),
         )),
         _ => Ok(()),

@@ -119,7 +119,7 @@ impl Recipe {
             most if u128::from(pairs) <= most => Ok(pairs),
             most => Err(Error::usage(format!(
                 "{vertices} vertices have room for {most} {}, not {pairs}; \
-                 lower --arcs or --degree",
+                 lower `arcs` or `degree`",
                 if self.directed { "arcs" } else { "edges" },
             ))),
         };
