@@ -6,6 +6,7 @@ mod congest;
 mod generate;
 mod hdf5_graphs;
 mod memory;
+mod old_checkpoints;
 mod paths;
 mod schedules;
 mod scores;
