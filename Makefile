@@ -23,7 +23,7 @@ endif
 endif
 
 .NOTPARALLEL:
-.PHONY: demo build install test test-parallel-hdf5 test-install test-mpich test-tcp test-slurm lint \
+.PHONY: demo build install test test-features test-parallel-hdf5 test-install test-mpich test-tcp test-slurm lint \
 	bench bench-parallel bench-resources bench-kernels strong weak counts table1 bench-tools
 
 demo: build
@@ -43,6 +43,14 @@ test:
 	@.ci/venv $(TARGET)/venv tests/python/requirements.txt
 	cargo test --locked
 	MRBC=$(TARGET)/debug/mrbc $(PYTHON) -m pytest -q tests/python
+
+# The library with no MPI, HDF5 or program, and then each of those by itself.
+test-features:
+	@.ci/packages build
+	cargo test --locked --no-default-features
+	for features in "" cli hdf5 mpi; do \
+		cargo clippy --locked --no-default-features --features "$$features" -- -D warnings || exit; \
+	done
 
 test-parallel-hdf5:
 	@.ci/packages build test parallel-hdf5

@@ -22,13 +22,26 @@
 //! }
 //! # Ok::<(), mrbc::Error>(())
 //! ```
+//!
+//! # Cargo features
+//!
+//! | feature | default | adds |
+//! | --- | --- | --- |
+//! | `mpi` | yes | jobs of several ranks. It needs an MPI library |
+//! | `hdf5` | yes | HDF5 graphs and results. It needs the HDF5 library |
+//! | `cli` | yes | the `mrbc` program |
+//! | `parallel-hdf5` | no | writing through MPI-IO. It needs a parallel HDF5 |
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
+// Much is reached only from the program. A build with it still finds all unused code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod brandes;
+#[cfg(feature = "cli")]
 mod cli;
 mod comm;
+#[cfg(feature = "cli")]
 mod congest;
 mod engine;
 mod error;
@@ -42,6 +55,7 @@ mod run;
 mod technique;
 mod world;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{HugePageAllocator, command_line};
 pub use engine::{Schedule, Simd};

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::error::Result;
 use crate::formats::{Format, ReadOptions};
@@ -24,7 +25,7 @@ pub(super) struct GraphArgs {
     #[arg(long, help_heading = HEADING)]
     weighted: bool,
     /// The file's format [default: detected from its content and name]
-    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    #[arg(long, value_name = "NAME", value_parser = format_parser(), help_heading = HEADING)]
     format: Option<Format>,
     /// The column of each arc's tail: a header name, or a number from 1
     #[arg(long, value_name = "COLUMN", help_heading = HEADING)]
@@ -41,6 +42,16 @@ pub(super) struct GraphArgs {
 }
 
 const HEADING: &str = "Reading the graph";
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    let names = Format::NAMES.iter();
+    let values = names.map(|&(_, name, others)| PossibleValue::new(name).aliases(others));
+    PossibleValuesParser::new(values).map(|text| {
+        let mut names = Format::NAMES.iter();
+        let entry = names.find(|(_, name, others)| *name == text || others.contains(&&*text));
+        entry.expect("the parser accepts only these names").0
+    })
+}
 
 impl GraphArgs {
     pub(super) fn options(&self) -> ReadOptions {

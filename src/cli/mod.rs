@@ -26,6 +26,7 @@ use signal_hook::consts::{SIGUSR1, SIGXFSZ};
 
 use crate::comm::launched_rank;
 use crate::error::{Error, ErrorKind, Result};
+use crate::formats::hdf5;
 use crate::world::{Resources, World};
 
 pub use allocator::HugePageAllocator;
@@ -89,6 +90,9 @@ pub fn command_line() -> ExitCode {
         threads: common.and_then(|common| common.threads),
         memory_bytes: common.and_then(|common| common.memory),
     };
+    if parsed.is_ok() {
+        hdf5::start_library();
+    }
     // Even a usage error joins the job: it is then printed once, before any rank exits.
     let world = match World::join(&resources) {
         Ok(world) => world,
@@ -97,7 +101,8 @@ pub fn command_line() -> ExitCode {
     let status = match parsed {
         Ok(cli) => {
             logging::start(world.comm.is_root(), cli.common.quiet, cli.common.verbose);
-            run(&world, cli.command, stop)
+            world
+                .install(|world| run(world, cli.command, stop))
                 .map_or_else(|error| fail(&error, world.comm.is_root()), |()| 0)
         }
         Err(usage) => {

@@ -1,29 +1,27 @@
 //! Small values that every rank must know: totals, settings and errors.
 
-use mpi::collective::SystemOperation;
-use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Comm, ROOT};
+use super::{Comm, ROOT, Reduction};
 use crate::error::{Result, SentError};
 
 impl Comm {
     /// The wrapping sum over all ranks.
     pub(crate) fn sum(&self, value: u64) -> u64 {
-        self.combine(&[value], SystemOperation::sum())[0]
+        self.combine(&[value], Reduction::Sum)[0]
     }
 
     pub(crate) fn sum_each(&self, values: &[u64]) -> Vec<u64> {
-        self.combine(values, SystemOperation::sum())
+        self.combine(values, Reduction::Sum)
     }
 
     pub(crate) fn max(&self, value: u64) -> u64 {
-        self.combine(&[value], SystemOperation::max())[0]
+        self.combine(&[value], Reduction::Max)[0]
     }
 
     pub(crate) fn min(&self, value: u64) -> u64 {
-        self.combine(&[value], SystemOperation::min())[0]
+        self.combine(&[value], Reduction::Min)[0]
     }
 
     /// The greatest of some non-negative floats, whose bits are in the same order as they are.
@@ -43,7 +41,7 @@ impl Comm {
     pub(crate) fn gather(&self, value: u64) -> Vec<u64> {
         let mut all = vec![value; self.size];
         if let Some(link) = &self.link {
-            link.current().all_gather_into(&value, &mut all[..]);
+            link.gather(value, &mut all);
         }
         all
     }
@@ -53,13 +51,10 @@ impl Comm {
         self.gather(value)[..self.rank].iter().sum()
     }
 
-    fn combine(&self, values: &[u64], operation: SystemOperation) -> Vec<u64> {
+    fn combine(&self, values: &[u64], reduction: Reduction) -> Vec<u64> {
         let mut combined = values.to_vec();
         if let Some(link) = &self.link {
-            let piece = link.max_message_bytes;
-            for (ours, all) in values.chunks(piece).zip(combined.chunks_mut(piece)) {
-                link.current().all_reduce_into(ours, all, operation);
-            }
+            link.reduce(values, &mut combined, reduction);
         }
         combined
     }
@@ -71,14 +66,8 @@ impl Comm {
         if speaker == self.size as u64 {
             return None;
         }
-        let speaker = link.current().process_at_rank(speaker as i32);
         let mut bytes = serde_json::to_vec(&value).expect("plain data serialises");
-        let mut length = bytes.len();
-        speaker.broadcast_into(&mut length);
-        bytes.resize(length, 0);
-        for piece in bytes.chunks_mut(link.max_message_bytes) {
-            speaker.broadcast_into(piece);
-        }
+        link.broadcast(speaker as usize, &mut bytes);
         serde_json::from_slice(&bytes).expect("all ranks run the same program")
     }
 

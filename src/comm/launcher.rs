@@ -1,13 +1,9 @@
-//! Starts MPI when a launcher started the program, and notices launches that went wrong.
+//! Starts MPI when a launcher started several ranks, and notices launches that went wrong.
 
 use std::env;
 
-use mpi::Threading;
-use mpi::environment::Universe;
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::Communicator;
-
-use super::Comm;
+use super::link::Runtime;
+use super::{Comm, slurm};
 use crate::error::{Error, Result};
 
 /// Variables by which an MPI launcher tells a process its rank.
@@ -18,78 +14,117 @@ const RANK_VARIABLES: [&str; 5] =
 /// inside a Slurm job starts its daemons with `srun`, and the ranks inherit that step's count.
 const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
-const DEFAULT_MAX_MESSAGE_BYTES: usize = 1 << 30;
+/// Variables that `srun` never sets: those of Open MPI's `mpirun`, of MPICH's and of Cray's.
+const MPIRUN_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "MPI_LOCALRANKID", "PALS_RANKID"];
 
-/// Keeps MPI running. Drop it after every [`Comm`].
+const PLUGIN_CURE: &str = "Give srun the plugin for this MPI: --mpi=pmix for Open MPI or \
+                           --mpi=pmi2 for MPICH (`srun --mpi=list` shows the choices)";
+
+/// What the environment says of how this process was started.
+#[derive(Default)]
+struct Launch {
+    /// Set by a launcher that offers to connect the processes.
+    rank: Option<usize>,
+    /// The number of processes, if the launcher gives it.
+    size: Option<usize>,
+    by_srun: bool,
+}
+
+impl Launch {
+    fn detect() -> Self {
+        let by_mpirun = first_number(&MPIRUN_VARIABLES).is_some();
+        if !by_mpirun && slurm::step_variables_are_inherited() {
+            return Self::default();
+        }
+        let by_srun = !by_mpirun && first_number(&["SLURM_STEP_NUM_TASKS"]).is_some();
+        // A step may have inherited PMI_SIZE from an outer one, but its own count is always fresh.
+        let sizes: &[&str] = if by_srun { &["SLURM_STEP_NUM_TASKS"] } else { &SIZE_VARIABLES };
+        let mut size = first_number(sizes);
+        if !by_mpirun && first_number(&["SLURM_HET_SIZE"]).is_some() {
+            // The parts of a heterogeneous step count only their own tasks.
+            size = size.filter(|&size| size > 1);
+        }
+        Self { rank: first_number(&RANK_VARIABLES), size, by_srun }
+    }
+
+    /// One rank needs no MPI, and so may run any number of times in one job step.
+    fn needs_mpi(&self) -> bool {
+        self.rank.is_some_and(|rank| rank > 0 || self.size != Some(1))
+    }
+
+    /// Open MPI then ends the process with a message of its own, unless it was built for PMI-2.
+    /// That cannot be asked beforehand.
+    fn offers_pmi2_to_open_mpi(&self) -> bool {
+        self.by_srun && first_number(&["PMI_FD"]).is_some() && Runtime::is_open_mpi()
+    }
+
+    fn separate_jobs(&self, launched: usize) -> Error {
+        let cure = if self.by_srun {
+            PLUGIN_CURE
+        } else {
+            "Use the mpirun of the MPI that mrbc was built with"
+        };
+        Error::resources(format!(
+            "the launcher started {launched} separate jobs of one rank, not one job of {launched} \
+             ranks. {cure}. If they are meant to be separate, set MRBC_MPI=off"
+        ))
+    }
+}
+
+/// This process's membership of a job. Drop it after every [`Comm`].
+#[derive(Default)]
 pub(crate) struct Session {
-    universe: Option<Universe>,
+    runtime: Option<Runtime>,
+    is_launched: bool,
 }
 
 impl Session {
     /// Joins the job that this process belongs to, which may be the process alone.
     pub(crate) fn join() -> Result<(Self, Comm)> {
-        let setting = env::var("MRBC_MPI").unwrap_or_default();
-        let wanted = match setting.as_str() {
-            "" => first_number(&RANK_VARIABLES).is_some(),
+        let launch = Launch::detect();
+        let needs_mpi = match env::var("MRBC_MPI").unwrap_or_default().as_str() {
+            "" => launch.needs_mpi(),
             "on" => true,
-            "off" => false,
+            "off" => return Ok((Self::default(), Comm::solo())),
             other => return Err(Error::usage(format!("MRBC_MPI is {other:?}; use on or off"))),
         };
-        let (universe, comm) = match wanted {
-            true => start_mpi()?,
-            false => (None, Comm::solo()),
+        let (runtime, comm) = if needs_mpi {
+            if launch.offers_pmi2_to_open_mpi() {
+                log::warn!(
+                    "srun offers PMI-2, which most builds of Open MPI cannot use. If MPI now fails \
+                     to start, give srun --mpi=pmix"
+                );
+            }
+            Runtime::start().map(|(runtime, comm)| (Some(runtime), comm))?
+        } else {
+            (None, Comm::solo())
         };
-        let launched = first_number(&SIZE_VARIABLES).unwrap_or(1);
-        if setting != "off" && comm.size() == 1 && launched > 1 {
-            return Err(separate_jobs(launched));
+        match launch.size {
+            Some(launched) if launched > 1 && comm.size() == 1 => {
+                Err(launch.separate_jobs(launched))
+            }
+            _ => Ok((Self { is_launched: needs_mpi || launch.rank.is_some(), runtime }, comm)),
         }
-        Ok((Self { universe }, comm))
     }
 
     /// Whether a launcher started this process, and may have bound it to some cores.
     pub(crate) fn is_launched(&self) -> bool {
-        self.universe.is_some()
+        self.is_launched
+    }
+
+    /// Whether the thread level that MPI has granted lets the process start threads.
+    pub(crate) fn allows_threads(&self) -> bool {
+        self.runtime.as_ref().is_none_or(Runtime::allows_threads)
     }
 }
 
-/// This process's place among those launched together, known even when MPI could not join them.
+/// This process's place among those launched together. It is known without MPI.
 pub(crate) fn launched_rank() -> usize {
-    first_number(&RANK_VARIABLES).or_else(|| first_number(&["SLURM_PROCID"])).unwrap_or(0)
+    let launch = Launch::detect();
+    let task = first_number(&["SLURM_PROCID"]).filter(|_| launch.by_srun);
+    task.or(launch.rank).unwrap_or(0)
 }
 
 fn first_number(variables: &[&str]) -> Option<usize> {
     variables.iter().find_map(|name| env::var(name).ok()?.parse().ok())
-}
-
-fn start_mpi() -> Result<(Option<Universe>, Comm)> {
-    if mpi::environment::is_finalized() {
-        return Err(Error::resources("MPI has ended and cannot restart; keep one World alive"));
-    }
-    // `None` means that the calling program has started MPI itself.
-    let universe = mpi::initialize_with_threading(Threading::Funneled).map(|started| started.0);
-    let report_panic = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        report_panic(panic);
-        // Unwinding would wait in MPI_Finalize for ranks that are waiting for this one.
-        SimpleCommunicator::world().abort(1);
-    }));
-    let limit = first_number(&["MRBC_MAX_MESSAGE_BYTES"]).unwrap_or(DEFAULT_MAX_MESSAGE_BYTES);
-    let limit = limit.clamp(1, i32::MAX as usize);
-    let mut comm = Comm::over(SimpleCommunicator::world().duplicate(), limit);
-    let shared_limit = comm.min(limit as u64) as usize;
-    comm.link.iter_mut().for_each(|link| link.max_message_bytes = shared_limit);
-    Ok((universe, comm))
-}
-
-fn separate_jobs(launched: usize) -> Error {
-    let cure = if env::var_os("SLURM_STEP_NUM_TASKS").is_some() {
-        "Give srun the plugin for this MPI: --mpi=pmix for Open MPI or --mpi=pmi2 for MPICH \
-         (`srun --mpi=list` shows the choices)"
-    } else {
-        "Use the mpirun of the MPI that mrbc was built with"
-    };
-    Error::resources(format!(
-        "the launcher started {launched} separate jobs of one rank, not one job of {launched} \
-         ranks. {cure}. If they are meant to be separate, set MRBC_MPI=off"
-    ))
 }

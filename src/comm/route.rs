@@ -4,7 +4,6 @@ use std::borrow::Borrow;
 use std::ops::Range;
 
 use bytemuck::Pod;
-use mpi::traits::{Communicator, Destination, Source};
 
 use super::{Comm, Mailbox, ROOT};
 use crate::error::Result;
@@ -21,7 +20,10 @@ impl Comm {
         mut deliver: impl FnMut(usize, T),
     ) {
         if self.size == 1 {
-            return items.into_iter().for_each(|(_, item)| deliver(ROOT, item));
+            for (_, item) in items {
+                deliver(ROOT, item);
+            }
+            return;
         }
         let piece_items = PIECE_BYTES / size_of::<T>();
         let mut items = items.into_iter().peekable();
@@ -33,7 +35,9 @@ impl Comm {
             mailbox.flags = u8::from(items.peek().is_some());
             self.exchange(&mut [&mut mailbox]);
             for (sender, buffer) in mailbox.incoming.iter().enumerate() {
-                buffer.values().for_each(|item| deliver(sender, item));
+                for item in buffer.values() {
+                    deliver(sender, item);
+                }
             }
             if mailbox.flags == 0 {
                 return;
@@ -83,8 +87,8 @@ impl Comm {
             let takers = unsent.iter().filter(|items| !items.is_empty()).count();
             let piece_items = (PIECE_BYTES / size_of::<T>()).div_ceil(takers.max(1));
             for (items, buffer) in unsent.iter_mut().zip(&mut mailbox.outgoing) {
-                let piece;
-                (piece, *items) = items.split_at(items.len().min(piece_items));
+                let (piece, rest) = items.split_at(items.len().min(piece_items));
+                *items = rest;
                 buffer.extend(piece);
             }
             mailbox.flags = u8::from(unsent.iter().any(|items| !items.is_empty()));
@@ -135,23 +139,14 @@ impl Comm {
     }
 
     fn send_to_root<T: Pod>(&self, items: &[T]) {
-        let Some(link) = &self.link else { return };
-        let root = link.current().process_at_rank(ROOT as i32);
-        root.synchronous_send(&items.len());
-        for piece in bytemuck::cast_slice::<T, u8>(items).chunks(link.max_message_bytes) {
-            root.send(piece);
+        if let Some(link) = &self.link {
+            link.send(ROOT, bytemuck::cast_slice(items));
         }
     }
 
     /// The sender's next piece, or `None` after its last.
     fn receive_from<T: Pod>(&self, sender: usize) -> Option<Vec<T>> {
-        let link = self.link.as_ref()?;
-        let sender = link.current().process_at_rank(sender as i32);
-        let mut items = vec![T::zeroed(); sender.receive::<usize>().0];
-        let bytes = bytemuck::cast_slice_mut::<T, u8>(&mut items);
-        for piece in bytes.chunks_mut(link.max_message_bytes) {
-            sender.receive_into(piece);
-        }
+        let items: Vec<T> = self.link.as_ref()?.receive(sender);
         (!items.is_empty()).then_some(items)
     }
 }

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::path::Path;
 
-use clap::ValueEnum;
-
 use super::{hdf5, text};
 use crate::error::Result;
 use crate::graph::Graph;
@@ -49,29 +47,40 @@ impl ReadOptions {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
-    #[value(name = "edgelist", aliases = ["edge-list", "edges", "csv", "tsv", "ncol", "snap"])]
     EdgeList,
-    #[value(name = "mtx", aliases = ["matrix-market", "matrixmarket", "mm"])]
     MatrixMarket,
     Metis,
-    #[value(alias = "gr")]
     Dimacs,
     Konect,
-    #[value(alias = "graphalytics")]
     Ldbc,
     Graphml,
     Gml,
-    #[value(alias = "net")]
     Pajek,
-    #[value(alias = "h5")]
     Hdf5,
+}
+
+impl Format {
+    /// Every format, with its name and its other spellings.
+    pub(crate) const NAMES: &[(Self, &str, &[&str])] = &[
+        (Self::EdgeList, "edgelist", &["edge-list", "edges", "csv", "tsv", "ncol", "snap"]),
+        (Self::MatrixMarket, "mtx", &["matrix-market", "matrixmarket", "mm"]),
+        (Self::Metis, "metis", &[]),
+        (Self::Dimacs, "dimacs", &["gr"]),
+        (Self::Konect, "konect", &[]),
+        (Self::Ldbc, "ldbc", &["graphalytics"]),
+        (Self::Graphml, "graphml", &[]),
+        (Self::Gml, "gml", &[]),
+        (Self::Pajek, "pajek", &["net"]),
+        (Self::Hdf5, "hdf5", &["h5"]),
+    ];
 }
 
 impl fmt::Display for Format {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.to_possible_value().expect("no format is hidden").get_name().fmt(formatter)
+        let entry = Self::NAMES.iter().find(|(format, ..)| format == self);
+        entry.expect("every format has a name").1.fmt(formatter)
     }
 }
 
@@ -83,9 +92,7 @@ impl Graph {
             Some(format) => format == Format::Hdf5,
             None => world.comm.on_root(|| Ok(hdf5::recognises(path)))?,
         };
-        match is_hdf5 {
-            true => hdf5::read_graph(world, path, options),
-            false => text::read_graph(world, path, options),
-        }
+        let read = if is_hdf5 { hdf5::read_graph } else { text::read_graph };
+        world.install(|world| read(world, path, options))
     }
 }

@@ -1,7 +1,7 @@
 //! Builds a [`Graph`] from arcs that come in any order, on any rank.
 //!
 //! One shuffle takes each arc to the rank that holds its tail. There it is one word, the row and
-//! the head, so that the arcs are sorted, merged and turned into rows in place: 8 bytes an arc,
+//! the head, so that the arcs are sorted, merged and turned into rows in place: 8 bytes per arc,
 //! or 16 with weights.
 
 use bytemuck::{Pod, Zeroable};
@@ -42,6 +42,11 @@ impl Orientation {
 /// A graph under construction.
 pub(crate) struct Assembly<'a> {
     comm: &'a Comm,
+    received: Received,
+}
+
+/// The arcs that have reached this rank, still unsorted.
+pub(super) struct Received {
     blocks: Blocks,
     orientation: Orientation,
     head_bits: u32,
@@ -70,24 +75,23 @@ impl<'a> Assembly<'a> {
         let most_rows = (world.memory_bytes / 16).min(1 << (63 - head_bits.min(63)).min(31));
         if longest > most_rows {
             return Err(Error::resources(format!(
-                "{vertex_count} vertices do not fit in {} a rank; that takes at least {} ranks",
+                "{vertex_count} vertices do not fit in {} per rank; that takes at least {} ranks",
                 ByteSize(world.memory_bytes),
                 vertex_count.div_ceil(most_rows.max(1)).max(world.ranks() as u64 + 1),
             )));
         }
-        let arcs = match weighted {
-            true => Keys::Weighted(Vec::new()),
-            false => Keys::Plain(Vec::new()),
-        };
-        Ok(Self { comm: &world.comm, blocks, orientation, head_bits, arcs, self_loops: 0 })
+        let arcs = if weighted { Keys::Weighted(Vec::new()) } else { Keys::Plain(Vec::new()) };
+        let received = Received { blocks, orientation, head_bits, arcs, self_loops: 0 };
+        Ok(Self { comm: &world.comm, received })
     }
 
     /// Takes in arcs whose ends are below the vertex count. Collective: each rank gives its own.
     pub(crate) fn add(&mut self, arcs: impl IntoIterator<Item = Arc>) {
-        let (blocks, head_bits) = (&self.blocks, self.head_bits);
-        let copies = self.orientation.arcs_each();
+        let received = &mut self.received;
+        let (blocks, head_bits) = (&received.blocks, received.head_bits);
+        let copies = received.orientation.arcs_each();
         let proper = arcs.into_iter().filter(|arc| {
-            self.self_loops += u64::from(arc.tail == arc.head);
+            received.self_loops += u64::from(arc.tail == arc.head);
             arc.tail != arc.head
         });
         let keyed = proper.flat_map(|arc| {
@@ -97,7 +101,7 @@ impl<'a> Assembly<'a> {
                 (owner, (tail - blocks.range(owner).start) << head_bits | head, arc.weight)
             })
         });
-        match &mut self.arcs {
+        match &mut received.arcs {
             Keys::Plain(keys) => {
                 self.comm.route(keyed.map(|(owner, key, _)| (owner, key)), |_, key| keys.push(key));
             }
@@ -110,6 +114,19 @@ impl<'a> Assembly<'a> {
 
     /// Merges repeated arcs, and logs what was dropped. `labels` are those of this rank's block.
     pub(crate) fn finish(self, labels: Labels) -> Graph {
+        let comm = self.comm;
+        self.into_received().finish(comm, labels)
+    }
+
+    /// Ends the shuffle. The result can be handed to [`World::install`].
+    pub(super) fn into_received(self) -> Received {
+        self.received
+    }
+}
+
+impl Received {
+    /// As [`Assembly::finish`].
+    pub(super) fn finish(self, comm: &Comm, labels: Labels) -> Graph {
         let (received, mut heads, weights) = match self.arcs {
             Keys::Plain(mut keys) => {
                 let received = keys.len();
@@ -125,7 +142,7 @@ impl<'a> Assembly<'a> {
         };
         heads.shrink_to_fit();
 
-        let mut offsets = vec![0; self.blocks.range(self.comm.rank()).count() + 1];
+        let mut offsets = vec![0; self.blocks.range(comm.rank()).count() + 1];
         for key in &mut heads {
             offsets[(*key >> self.head_bits) as usize + 1] += 1;
             *key &= (1 << self.head_bits) - 1;
@@ -134,8 +151,8 @@ impl<'a> Assembly<'a> {
             offsets[row] += offsets[row - 1];
         }
 
-        let self_loops = self.comm.sum(self.self_loops);
-        let repeats = self.comm.sum((received - heads.len()) as u64);
+        let self_loops = comm.sum(self.self_loops);
+        let repeats = comm.sum((received - heads.len()) as u64);
         let (repeats, kind) = match self.orientation {
             Orientation::Directed => (repeats, "arcs"),
             _ => (repeats / 2, "edges"),
@@ -144,7 +161,7 @@ impl<'a> Assembly<'a> {
             log::info!("dropped {self_loops} self loops, merged {repeats} repeated {kind}");
         }
         let directed = self.orientation != Orientation::Undirected;
-        Graph::from_share(self.comm, labels, Adjacency { offsets, heads, weights }, directed)
+        Graph::from_share(comm, labels, Adjacency { offsets, heads, weights }, directed)
     }
 }
 
@@ -171,7 +188,8 @@ fn lightest_of_each(mut arcs: Vec<(u64, f64)>) -> (Vec<u64>, Vec<f64>) {
     // Working from the back lets the pairs shrink as the two lists fill.
     let (mut keys, mut weights) = (vec![0; arcs.len()], vec![0.0; arcs.len()]);
     while let Some((key, weight)) = arcs.pop() {
-        (keys[arcs.len()], weights[arcs.len()]) = (key, weight);
+        keys[arcs.len()] = key;
+        weights[arcs.len()] = weight;
         if arcs.len().is_multiple_of(1 << 16) {
             arcs.shrink_to_fit();
         }

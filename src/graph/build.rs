@@ -49,6 +49,8 @@ impl Graph {
             outcome.is_ok().then_some(Arc { tail, head, weight: 1.0 })
         }));
         world.comm.agree(outcome)?;
-        Ok(assembly.finish(Labels::Counted { first: 0 }))
+        // The caller's iterator need not be `Send`, so only the sorting runs in the pool.
+        let received = assembly.into_received();
+        world.install(|world| Ok(received.finish(&world.comm, Labels::Counted { first: 0 })))
     }
 }

@@ -26,7 +26,7 @@ use crate::world::World;
 /// If a listed source is not a vertex, the run cannot fit in memory, or the weights are so far
 /// apart that rounding hides the lightest.
 pub fn betweenness(world: &World, graph: &Graph, options: &Options) -> Result<Vec<f64>> {
-    Ok(score(world, graph, options, None, &())?.0)
+    world.install(|world| Ok(score(world, graph, options, None, &())?.0))
 }
 
 /// The scores of this rank's vertices or edges, and what it took to find them.

@@ -3,7 +3,7 @@
 mod paths;
 mod report;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
@@ -15,7 +15,7 @@ use super::table;
 use crate::congest::{self, Algorithm, Bounds, Variant};
 use crate::error::{Error, Result};
 use crate::formats::results::{ScoreFile, Scored};
-use crate::formats::staged;
+use crate::formats::{hdf5_signs, staged};
 use crate::graph::Graph;
 use crate::world::World;
 
@@ -88,17 +88,14 @@ impl CongestArgs {
 
     fn check(&self) -> Result<()> {
         let weighted = self.graph.options().weighted;
-        let is_hdf5 = |path: &Path| {
-            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-            matches!(extension.to_str(), Some("h5" | "hdf5" | "hdf"))
-        };
+        let is_hdf5 = self.output.as_deref().map(hdf5_signs::is_asked_for).transpose()?;
         let contradiction = if weighted && self.algorithm != Family::Mrbc {
             "lenzen-peleg and pebble are for unweighted graphs; drop --weighted or --algorithm"
         } else if self.algorithm == Family::LenzenPeleg && self.problem() == Problem::Bc {
             "lenzen-peleg finds distances only; use --problem apsp, or another --algorithm"
         } else if self.no_finalizer && (weighted || self.algorithm == Family::Pebble) {
             "the DAG and pebble algorithms have no 2n-round form; drop --no-finalizer"
-        } else if self.problem() == Problem::Apsp && !self.output.as_deref().is_none_or(is_hdf5) {
+        } else if self.problem() == Problem::Apsp && is_hdf5 == Some(false) {
             "shortest paths are written as HDF5; end the name after -o in .h5"
         } else {
             return Ok(());

@@ -5,13 +5,12 @@ use std::path::Path;
 
 use bytemuck::Pod;
 use bytesize::ByteSize;
-use hdf5::H5Type;
 use serde_json::Value;
 
 use super::{FORMAT_VERSION, record_provenance};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
-use crate::formats::hdf5::{Matrices, Run, Writer};
+use crate::formats::hdf5::{H5Type, Matrices, Run, Writer};
 use crate::formats::staged;
 use crate::graph::Graph;
 

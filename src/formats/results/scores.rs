@@ -8,7 +8,7 @@ use super::{FORMAT_VERSION, record_provenance};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::formats::hdf5::Writer;
-use crate::formats::staged;
+use crate::formats::{hdf5_signs, staged};
 use crate::graph::{Graph, Label};
 
 /// The rows that a rank formats at a time.
@@ -35,7 +35,7 @@ impl ScoreFile {
     pub(crate) fn named(path: &Path) -> Result<Self> {
         let extension = path.extension().map(|text| text.to_string_lossy().to_lowercase());
         let delimiter = match extension.as_deref() {
-            Some("h5" | "hdf5" | "hdf") => None,
+            _ if hdf5_signs::is_asked_for(path)? => None,
             Some("csv") => Some(b','),
             Some("tsv") => Some(b'\t'),
             None if staged::is_stdout(path) || path.starts_with("/dev") => Some(b','),

@@ -4,7 +4,7 @@ use mpi::request::Request;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Source};
 
-use super::Comm;
+use crate::comm::Comm;
 
 pub(crate) struct Bell<'a> {
     comm: &'a Comm,
