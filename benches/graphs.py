@@ -42,10 +42,10 @@ class Graph:
         pairs = list(zip(self.tails[kept].tolist(), self.heads[kept].tolist(), strict=True))
         return pairs, None if self.weights is None else self.weights[kept].tolist()
 
-    def sample(self) -> tuple[list[int], Path]:
+    def sample(self, count: int = SAMPLE_SIZE) -> tuple[list[int], Path]:
         """Random vertices that have an outgoing arc, and a --sources file of them."""
         tails = np.unique(self.tails).tolist()
-        sources = random.Random(1).sample(tails, min(SAMPLE_SIZE, len(tails)))
+        sources = random.Random(1).sample(tails, min(count, len(tails)))
         listing = self.path.with_suffix(".sources")
         listing.write_text("".join(f"{self.ids[source]}\n" for source in sources))
         return sources, listing
@@ -64,15 +64,17 @@ def _open(name: str, original: Path, path: Path, flags: tuple[str, ...]) -> Grap
     return Graph(name, original, path, flags, directed, ids, tails, heads, weights)
 
 
+def from_file(original: Path, scratch: Path) -> Graph:
+    name = original.name.removeprefix("out.").split(".")[0]
+    flags = ("--undirected",) if name in UNDIRECTED else ()
+    path = scratch / f"{original.name}.h5"
+    call("convert", original, path, *flags)
+    return _open(name, original, path, flags)
+
+
 def from_folder(folder: Path, scratch: Path) -> list[Graph]:
     """Every graph file of a folder, smallest first."""
-    graphs: list[Graph] = []
-    for original in sorted(path for path in folder.iterdir() if path.is_file()):
-        name = original.name.removeprefix("out.").split(".")[0]
-        flags = ("--undirected",) if name in UNDIRECTED else ()
-        path = scratch / f"{len(graphs)}.h5"
-        call("convert", original, path, *flags)
-        graphs.append(_open(name, original, path, flags))
+    graphs = [from_file(path, scratch) for path in sorted(folder.iterdir()) if path.is_file()]
     return sorted(graphs, key=lambda graph: len(graph.heads))
 
 

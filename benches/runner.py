@@ -40,15 +40,17 @@ class Run:
         return float(max(self.stats["peak_rss_bytes"]) / 2**20)
 
 
-def command(arguments: Sequence[object], ranks: int = 0) -> list[str]:
+def command(arguments: Sequence[object], ranks: int = 0, binary: str = BINARY) -> list[str]:
     launcher = shlex.split(LAUNCHER.format(ranks=ranks)) if ranks else []
-    return [*launcher, BINARY, *map(str, arguments), "--quiet"]
+    return [*launcher, binary, *map(str, arguments), "--quiet"]
 
 
-def call(*arguments: object, ranks: int = 0, env: Mapping[str, str] | None = None) -> str:
+def call(
+    *arguments: object, ranks: int = 0, env: Mapping[str, str] | None = None, binary: str = BINARY
+) -> str:
     """Runs mrbc, under the launcher if `ranks` is given, and returns its stdout."""
     environment = {**MPI_SETTINGS, **os.environ, **(env or {})}
-    words = command(arguments, ranks)
+    words = command(arguments, ranks, binary)
     done = subprocess.run(words, env=environment, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         raise SystemExit(f"{shlex.join(words)} failed:\n{done.stderr}")
@@ -56,7 +58,11 @@ def call(*arguments: object, ranks: int = 0, env: Mapping[str, str] | None = Non
 
 
 def measure(
-    *arguments: object, ranks: int = 0, env: Mapping[str, str] | None = None, repeats: int = 3
+    *arguments: object,
+    ranks: int = 0,
+    env: Mapping[str, str] | None = None,
+    repeats: int = 3,
+    binary: str = BINARY,
 ) -> Run:
     """The fastest of a few runs."""
     runs = []
@@ -65,7 +71,7 @@ def measure(
         stats = Path(folder) / "stats.json"
         for _ in range(repeats):
             started = time.perf_counter()
-            call(*arguments, "--stats", stats, ranks=ranks, env=env)
+            call(*arguments, "--stats", stats, ranks=ranks, env=env, binary=binary)
             elapsed = time.perf_counter() - started
             runs.append(Run(json.loads(stats.read_text()), elapsed))
     return min(runs, key=lambda run: run.seconds)
