@@ -37,7 +37,7 @@ enum Kind {
         /// Make 2^S vertices
         #[arg(long, value_name = "S", default_value_t = 14)]
         scale: u32,
-        /// Draw D arcs a vertex; repeats and self loops are then dropped
+        /// Draw D arcs per vertex; repeats and self loops are then dropped
         #[arg(long, value_name = "D", default_value_t = 16)]
         degree: u32,
         #[command(flatten)]

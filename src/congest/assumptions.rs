@@ -6,7 +6,6 @@ use super::bfs_tree::BfsTree;
 use super::llt::Llt;
 use super::model::{Network, Runner};
 use super::paths::Table;
-use super::phases::at_each;
 use super::{Algorithm, Variant};
 use crate::comm::Comm;
 use crate::error::{Error, ErrorKind, Result};
@@ -15,9 +14,9 @@ use crate::numbers::ties;
 use crate::world::World;
 
 /// A vertex's paths, list pair, schedule and dependency for one source, with room for growth.
-const BYTES_A_SOURCE_AND_VERTEX: u64 = 160;
-/// A predecessor, which any arc may be for any source.
-const BYTES_A_SOURCE_AND_ARC: u64 = 4;
+const BYTES_PER_SOURCE_AND_VERTEX: u64 = 160;
+/// Each arc may be stored as a predecessor once per source.
+const BYTES_PER_SOURCE_AND_ARC: u64 = 4;
 
 pub(super) fn check_direction(graph: &Graph, variant: Variant) -> Result<()> {
     match (variant.algorithm, graph.is_directed()) {
@@ -34,22 +33,24 @@ pub(super) fn check_direction(graph: &Graph, variant: Variant) -> Result<()> {
 }
 
 pub(super) fn check_memory(world: &World, graph: &Graph) -> Result<()> {
-    let a_source = graph.arcs.row_count() as u64 * BYTES_A_SOURCE_AND_VERTEX
-        + graph.arcs.heads.len() as u64 * BYTES_A_SOURCE_AND_ARC;
-    let needed = world.comm.max(a_source).saturating_mul(graph.vertex_count());
+    let per_source = graph.arcs.row_count() as u64 * BYTES_PER_SOURCE_AND_VERTEX
+        + graph.arcs.heads.len() as u64 * BYTES_PER_SOURCE_AND_ARC;
+    let needed = world.comm.max(per_source).saturating_mul(graph.vertex_count());
     if needed <= world.memory_bytes {
         return Ok(());
     }
     Err(Error::resources(format!(
         "congest keeps state for every pair of vertices: {} vertices need {} per rank, and the memory \
-         budget is {}; use more nodes, raise `memory`, or use `mrbc bc` or `mrbc apsp`",
+         budget is {}; use more nodes or `memory={}M`, or use `mrbc bc` or `mrbc apsp`",
         graph.vertex_count(),
         ByteSize(needed),
         ByteSize(world.memory_bytes),
+        needed.div_ceil(1 << 20),
     )))
 }
 
-/// Vertices can count only those that they are linked to, and a pebble cannot jump.
+/// Refuses a disconnected graph where the vertices must count themselves or pass a pebble round,
+/// since both work only along links.
 pub(super) fn check_connected(
     comm: &Comm,
     graph: &Graph,
@@ -61,7 +62,7 @@ pub(super) fn check_connected(
         _ if !variant.knows_n => ("`unknown_n`", "drop `unknown_n`"),
         _ => return Ok(()),
     };
-    let mut search = at_each(network, BfsTree::new);
+    let mut search = network.at_each(BfsTree::new);
     Runner::new(comm, graph).run("connectivity check", network, &mut search)?;
     let Some(apart) = first_label(comm, graph, search.iter().map(|tree| tree.depth.is_none()))
     else {
@@ -75,7 +76,7 @@ pub(super) fn check_connected(
     )))
 }
 
-/// The levels that LLT found, unless it fell silent with vertices still waiting.
+/// The levels that LLT found. A vertex without one is on or behind a cycle, which is refused.
 pub(super) fn levels_if_acyclic(comm: &Comm, graph: &Graph, llt: &[Llt]) -> Result<Vec<u64>> {
     match first_label(comm, graph, llt.iter().map(|vertex| vertex.level().is_none())) {
         None => Ok(llt.iter().filter_map(Llt::level).collect()),

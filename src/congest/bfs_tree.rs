@@ -51,7 +51,8 @@ impl Program for BfsTree<'_> {
     fn receive(&mut self, round: Round, inbox: &Inbox) {
         for (port, Explore) in inbox.values() {
             if self.depth.is_none() {
-                (self.depth, self.parent) = (Some(round), Some(port));
+                self.depth = Some(round);
+                self.parent = Some(port);
             }
             self.silent.retain(|&other| other != port);
         }

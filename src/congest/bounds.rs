@@ -29,7 +29,7 @@ fn derived(formula: &'static str, value: u64) -> Bound {
 impl Bounds {
     pub(crate) fn of(variant: Variant, graph: &Graph, solution: &Solution) -> Self {
         let (n, m) = (graph.vertex_count(), graph.arc_count());
-        // Every formula that meets an infinite D has a minimum, which D = n decides the same way.
+        // Where D can be infinite it stands inside a minimum, and n in its place gives the same value.
         let d = solution.diameter.unwrap_or(n);
         let l = solution.longest_path.unwrap_or(0);
         let (apsp, bc) = match (variant.algorithm, variant.knows_n) {
@@ -73,10 +73,8 @@ impl Bounds {
             let rounds = derived("min(2n, n + 2D + 1)", (2 * n).min(n + 2 * d + 1));
             return Self { messages: derived("m min(2n, n + 2D + 1)", m * rounds.value), rounds };
         }
-        let messages = match knows_n {
-            true => stated("2mn", 2 * m * n),
-            false => derived("2mn + 4m", m * (2 * n + 4)),
-        };
+        let messages =
+            if knows_n { stated("2mn", 2 * m * n) } else { derived("2mn + 4m", m * (2 * n + 4)) };
         Self { rounds: stated("2n", 2 * n), messages }
     }
 }

@@ -1,7 +1,7 @@
 //! Computes n, and the height of the BFS tree, at every vertex (Algorithm 3, step 6).
 //!
 //! A vertex tells a neighbour in the tree how many vertices lie on its own side of their link, as
-//! soon as all its other neighbours have told it. That costs the same two messages a link as
+//! soon as all its other neighbours have told it. That costs the same two messages per link as
 //! counting up to the root and broadcasting, but need not go by way of the root: every vertex has
 //! the result by round min(2n, 3·D_u + 2).
 

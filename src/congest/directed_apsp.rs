@@ -16,7 +16,7 @@ pub(super) struct DirectedApsp<'a> {
     vertex_count: Option<u64>,
     list: List,
     pub(super) table: Table,
-    /// Only there for a census or a finalizer.
+    /// The BFS tree, which is built only if a census or a finalizer needs it.
     tree: Option<BfsTree<'a>>,
     census: Option<Census>,
     finalizer: Option<ApspFinalizer>,

@@ -1,8 +1,8 @@
 //! The paper's algorithms in the CONGEST model, message for message.
 //!
-//! Each is a vertex program in a file of its name, and sees only its own state, links and inbox.
+//! Each is a vertex program in a file of its own, and sees only its own state, links and inbox.
 //! [`model`] runs and meters them, and [`phases`] says which follows which. [`assumptions`],
-//! [`bounds`] and [`solution`] look on from outside the network, and no program can see them.
+//! [`bounds`] and [`solution`] inspect the whole graph, which no vertex program may do.
 //!
 //! Clarity comes before speed: a run takes O(n²) memory and O(nm) time.
 

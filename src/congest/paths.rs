@@ -38,7 +38,7 @@ impl Paths {
         Self { path_count: Wide::from(1.0), ..Self::of_length(0.0) }
     }
 
-    /// No path yet, of a length that is known.
+    /// An empty set of paths, all of which will have this length.
     pub(super) fn of_length(distance: f64) -> Self {
         Self { distance, path_count: Wide::default(), predecessors: SmallVec::new(), timestamp: 0 }
     }

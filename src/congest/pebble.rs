@@ -99,7 +99,8 @@ impl<'a> PebbleApsp<'a> {
         }
     }
 
-    /// The last search starts before round 3n. It, the reports and D_u each take D_u more.
+    /// The last search starts before round 3n. That search, the reports up the tree and the
+    /// broadcast of the diameter then take D_u rounds each.
     pub(super) fn termination_round(&self) -> Round {
         3 * self.searches.sent + 3 * self.diameter()
     }

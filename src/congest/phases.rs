@@ -5,7 +5,7 @@ use super::dag_apsp::DagApsp;
 use super::directed_apsp::DirectedApsp;
 use super::lenzen_peleg::LenzenPeleg;
 use super::llt::Llt;
-use super::model::{Network, Runner, Vertex};
+use super::model::{Network, Runner};
 use super::paths::Table;
 use super::pebble::PebbleApsp;
 use super::renumbering::{IdBroadcast, Renumbering};
@@ -46,7 +46,7 @@ fn directed(
     finalizer: bool,
     betweenness: bool,
 ) -> Result<Findings> {
-    let mut apsp = at_each(network, |vertex| DirectedApsp::new(vertex, n, finalizer));
+    let mut apsp = network.at_each(|vertex| DirectedApsp::new(vertex, n, finalizer));
     runner.run("Directed-APSP", network, &mut apsp)?;
     let mut findings = Findings::default();
     if betweenness {
@@ -72,7 +72,7 @@ fn dag(
     };
 
     // Step 2 sets the time to 0 as LLT ends. That is a barrier, and its round tells everyone L.
-    let mut llt = at_each(network, Llt::new);
+    let mut llt = network.at_each(Llt::new);
     let longest_path = runner.run("LLT", network, &mut llt)?;
     let levels = assumptions::levels_if_acyclic(runner.comm, runner.graph, &llt)?;
 
@@ -100,7 +100,7 @@ fn renumber(runner: &mut Runner, network: &mut Network) -> Result<Vec<u64>> {
             vertex.id = id.abs_diff(i64::MIN);
         }
     }
-    let mut broadcast = at_each(network, IdBroadcast::new);
+    let mut broadcast = network.at_each(IdBroadcast::new);
     runner.run("id broadcast", network, &mut broadcast)?;
     runner.wait_until(broadcast.iter().map(|vertex| 2 * vertex.vertex_count()));
 
@@ -118,7 +118,7 @@ fn lenzen_peleg(
     n: Option<u64>,
     stops_early: bool,
 ) -> Result<Findings> {
-    let mut apsp = at_each(network, |vertex| LenzenPeleg::new(vertex, n, stops_early));
+    let mut apsp = network.at_each(|vertex| LenzenPeleg::new(vertex, n, stops_early));
     runner.run("Lenzen-Peleg APSP", network, &mut apsp)?;
     Ok(Findings {
         tables: apsp.into_iter().map(|apsp| apsp.table).collect(),
@@ -127,7 +127,7 @@ fn lenzen_peleg(
 }
 
 fn pebble(runner: &mut Runner, network: &Network, betweenness: bool) -> Result<Findings> {
-    let mut apsp = at_each(network, PebbleApsp::new);
+    let mut apsp = network.at_each(PebbleApsp::new);
     runner.run("pebble APSP", network, &mut apsp)?;
     let mut findings = Findings::default();
     if betweenness {
@@ -146,8 +146,4 @@ fn accumulate<'a>(
     let mut programs: Vec<_> = programs.collect();
     runner.run("accumulation", network, &mut programs)?;
     Ok(programs.iter().map(Accumulation::betweenness).collect())
-}
-
-pub(super) fn at_each<'a, P>(network: &'a Network, start: impl Fn(&'a Vertex) -> P) -> Vec<P> {
-    network.vertices.iter().map(start).collect()
 }

@@ -100,7 +100,9 @@ impl Renumbering {
         if parent.is_none() {
             let mut ids: Vec<Id> = broadcast.distances.into_keys().collect();
             ids.sort_unstable();
-            (1..).zip(ids).for_each(|(new, old)| this.learn(Rename { old, new }));
+            for (new, old) in (1..).zip(ids) {
+                this.learn(Rename { old, new });
+            }
         }
         this
     }
@@ -125,7 +127,9 @@ impl Program for Renumbering {
 
     fn receive(&mut self, _: Round, inbox: &Inbox) {
         self.children.extend(inbox.values().map(|(port, Child)| port));
-        inbox.values().for_each(|(_, rename)| self.learn(rename));
+        for (_, rename) in inbox.values() {
+            self.learn(rename);
+        }
     }
 
     fn is_running(&self, round: Round) -> bool {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// The outgoing arcs of some vertices, one row a vertex.
+/// The outgoing arcs of some vertices, one row per vertex.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Adjacency<Head = u64> {
     /// Where each row starts, and then where the last one ends. The first is 0.

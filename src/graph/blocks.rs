@@ -1,4 +1,4 @@
-//! Contiguous ranges of vertices, one a rank.
+//! Contiguous ranges of vertices, one per rank.
 
 use std::ops::Range;
 

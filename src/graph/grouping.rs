@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 
 pub(crate) struct KeySorter<T> {
-    /// Each key's cursor stands one place up, where the key's end must finally be.
+    /// `offsets[key + 1]` is where the key's next value goes, and in the end is the key's end.
     offsets: Vec<usize>,
     values: Vec<T>,
 }
@@ -12,6 +12,7 @@ impl<T: Pod> KeySorter<T> {
     /// Makes room for a value of each of `keys`, which are below `key_count`.
     pub(crate) fn new(key_count: usize, keys: impl Iterator<Item = usize>) -> Self {
         let mut offsets = vec![0; key_count + 2];
+        // Callers pass nested iterators, which `for_each` turns into plain nested loops.
         keys.for_each(|key| offsets[key + 2] += 1);
         for key in 2..offsets.len() {
             offsets[key] += offsets[key - 1];
@@ -26,7 +27,7 @@ impl<T: Pod> KeySorter<T> {
         self.offsets[key + 1] += 1;
     }
 
-    /// Where each key's values start and then where the last one's end, and the values.
+    /// Returns the offsets and the values. A key's values are at `offsets[key]..offsets[key + 1]`.
     pub(crate) fn finish(self) -> (Vec<usize>, Vec<T>) {
         (self.offsets, self.values)
     }

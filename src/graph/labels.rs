@@ -22,9 +22,12 @@ impl Label {
 
     /// The label with control characters escaped, so that it stays text on a terminal.
     pub(crate) fn printable(&self) -> String {
-        let escape = |character: char| match character.is_control() {
-            true => character.escape_default().to_string(),
-            false => character.to_string(),
+        let escape = |character: char| {
+            if character.is_control() {
+                character.escape_default().to_string()
+            } else {
+                character.to_string()
+            }
         };
         self.to_string().chars().map(escape).collect()
     }

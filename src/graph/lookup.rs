@@ -58,7 +58,7 @@ impl Graph {
 
     /// The vertex of each of `labels`, which every rank gives alike.
     pub(crate) fn find(&self, comm: &Comm, labels: &[Label]) -> Vec<Option<u64>> {
-        // One more than the vertex, or 0, so that a sum over the ranks finds the one that has it.
+        // The rank that has a label gives its vertex plus one, and the others 0, so a sum finds it.
         let ours: Vec<u64> = match &self.labels {
             Labels::Counted { first } => {
                 let vertex = |label: &Label| u64::try_from(label.id()?.checked_sub(*first)?).ok();
@@ -71,10 +71,9 @@ impl Graph {
                 let mut found: FxHashMap<&Label, u64> =
                     labels.iter().map(|label| (label, 0)).collect();
                 for vertex in self.vertices.clone() {
-                    found
-                        .get_mut(&self.label(vertex))
-                        .into_iter()
-                        .for_each(|slot| *slot = vertex + 1);
+                    if let Some(slot) = found.get_mut(&self.label(vertex)) {
+                        *slot = vertex + 1;
+                    }
                 }
                 labels.iter().map(|label| found[label]).collect()
             }

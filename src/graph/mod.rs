@@ -35,7 +35,8 @@ pub(crate) const MAX_VERTICES: u64 = 1 << 40;
 
 /// This rank's share of a graph with no self loops and no repeated arcs.
 ///
-/// It takes 8 bytes a vertex and 8 an arc, or 16 with weights. An undirected edge is two arcs.
+/// It takes 8 bytes per vertex and 8 per arc, or 16 with weights. An undirected edge is two
+/// arcs.
 #[derive(Clone, Debug)]
 pub struct Graph {
     pub(crate) blocks: Blocks,

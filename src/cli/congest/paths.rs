@@ -41,9 +41,10 @@ fn tile(graph: &Graph, solution: &Solution, rows: &[u64]) -> Tile {
     Tile {
         rows: rows.to_vec(),
         columns: graph.vertices.clone(),
-        distances: match graph.is_weighted() {
-            true => Distances::Lengths(lengths.collect()),
-            false => Distances::Hops(hops.collect()),
+        distances: if graph.is_weighted() {
+            Distances::Lengths(lengths.collect())
+        } else {
+            Distances::Hops(hops.collect())
         },
         path_counts: Some(counts.collect()),
         predecessors: Some(Predecessors {

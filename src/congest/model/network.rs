@@ -61,6 +61,11 @@ pub(crate) struct Network {
 }
 
 impl Network {
+    /// Starts a program at each of this rank's vertices.
+    pub(crate) fn at_each<'a, P>(&'a self, start: impl Fn(&'a Vertex) -> P) -> Vec<P> {
+        self.vertices.iter().map(start).collect()
+    }
+
     /// The vertex with index i gets the id i + 1.
     pub(crate) fn new(comm: &Comm, graph: &Graph) -> Self {
         let position = |vertex: u64| (vertex - graph.vertices.start) as usize;

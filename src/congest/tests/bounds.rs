@@ -55,22 +55,30 @@ fn assert_paths(solution: &Solution, reference: &Reference, counts_paths: bool, 
 
 #[test]
 fn unweighted_families() {
-    families().iter().for_each(check_unweighted);
+    for graph in families() {
+        check_unweighted(&graph);
+    }
 }
 
 #[test]
 fn every_small_directed_graph() {
-    (0..=4).flat_map(all_directed).for_each(|graph| check_unweighted(&graph));
+    for graph in (0..=4).flat_map(all_directed) {
+        check_unweighted(&graph);
+    }
 }
 
 #[test]
 fn every_small_undirected_graph() {
-    (0..=5).flat_map(all_undirected).for_each(|graph| check_unweighted(&graph));
+    for graph in (0..=5).flat_map(all_undirected) {
+        check_unweighted(&graph);
+    }
 }
 
 #[test]
 fn weighted_dags() {
-    dags().iter().for_each(|graph| check(graph, &[Algorithm::DagApsp]));
+    for graph in dags() {
+        check(&graph, &[Algorithm::DagApsp]);
+    }
 }
 
 /// With so few arcs, the control messages fit in 4m only by sharing with entries.

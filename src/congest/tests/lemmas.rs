@@ -10,7 +10,6 @@ use crate::congest::directed_apsp::DirectedApsp;
 use crate::congest::llt::Llt;
 use crate::congest::model::{Inbox, Network, Outbox, Port, Program, Round, Runner, Vertex};
 use crate::congest::pebble::Searches;
-use crate::congest::phases::at_each;
 use crate::error::Result;
 
 fn network(graph: &TestGraph) -> Network {
@@ -55,7 +54,7 @@ fn the_finalizer_announces_the_true_diameter_or_nothing() {
     for graph in families().into_iter().filter(is_weakly_connected) {
         let (n, network) = (graph.vertex_count as u64, network(&graph));
         for vertex_count in [Some(n), None] {
-            let mut programs = at_each(&network, |v| DirectedApsp::new(v, vertex_count, true));
+            let mut programs = network.at_each(|v| DirectedApsp::new(v, vertex_count, true));
             let (rounds, _) = meter(&graph, &mut programs).unwrap();
             let (truth, mut announced) = (diameter(&graph), programs.iter().map(|v| v.diameter()));
             match truth {
@@ -100,7 +99,7 @@ fn llt_finds_longest_lengths_in_l_rounds_and_they_set_the_timestamps() {
             longest[head] = longest[head].max(longest[tail] + 1);
         }
         let network = network(&graph);
-        let mut llt = at_each(&network, Llt::new);
+        let mut llt = network.at_each(Llt::new);
         let expected = (longest.iter().copied().max().unwrap_or(0), graph.arcs.len() as u64);
         assert_eq!(meter(&graph, &mut llt).unwrap(), expected);
         assert_eq!(llt.iter().filter_map(Llt::level).collect::<Vec<_>>(), longest);
@@ -146,7 +145,7 @@ impl Program for Count<'_> {
 
 fn rounds_to_count(graph: &TestGraph) -> u64 {
     let network = network(graph);
-    let mut programs = at_each(&network, |vertex| Count(BfsTree::new(vertex), Census::default()));
+    let mut programs = network.at_each(|vertex| Count(BfsTree::new(vertex), Census::default()));
     let (rounds, _) = meter(graph, &mut programs).unwrap();
     assert!(programs.iter().all(|v| v.1.result.unwrap().vertex_count == graph.vertex_count as u64));
     rounds
@@ -189,7 +188,7 @@ fn the_pebble_congests_the_directed_counterexample() {
     let walk = |directed| {
         let graph = TestGraph::new(8, directed, tree.into_iter().chain([(v, u1), (w, u4)]));
         let network = network(&graph);
-        let mut programs = at_each(&network, |vertex: &Vertex| {
+        let mut programs = network.at_each(|vertex: &Vertex| {
             let here = vertex.id as usize - 1;
             let far = |port| network.neighbour(here, port) as usize;
             let parent = vertex.ports().find(|&port| tree.contains(&(far(port), here)));
