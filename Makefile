@@ -3,6 +3,9 @@
 # The folder of graphs that the benchmarks read.
 GRAPHS ?= ../shared/graphs
 
+# Tests that need the reference data are reported as ignored where it is absent.
+SHARED_TESTS := $(if $(wildcard ../shared/formats),--include-ignored)
+
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 PYTHON := $(TARGET)/venv/bin/python
 export MRBC := $(TARGET)/release/mrbc
@@ -24,7 +27,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo build install test test-features test-parallel-hdf5 test-install test-mpich test-tcp test-slurm lint \
-	bench bench-parallel bench-resources bench-kernels strong weak counts table1 bench-tools
+	bench bench-release bench-parallel bench-resources bench-kernels strong weak counts table1 bench-tools
 
 demo: build
 	$(MRBC) generate kronecker --scale 13 --degree 16 -o $(TARGET)/demo.h5
@@ -41,7 +44,7 @@ install:
 test:
 	@.ci/packages build test
 	@.ci/venv $(TARGET)/venv tests/python/requirements.txt
-	cargo test --locked
+	cargo test --locked -- $(SHARED_TESTS)
 	MRBC=$(TARGET)/debug/mrbc $(PYTHON) -m pytest -q tests/python
 
 # The library with no MPI, HDF5 or program, and then each of those by itself.
@@ -54,7 +57,7 @@ test-features:
 
 test-parallel-hdf5:
 	@.ci/packages build test parallel-hdf5
-	cargo test --locked --features parallel-hdf5 --test suite -- paths:: hardly_any full_disk congest::
+	cargo test --locked --features parallel-hdf5 --test suite -- $(SHARED_TESTS) paths:: hardly_any full_disk congest::
 
 test-install:
 	@.ci/packages build
@@ -88,6 +91,9 @@ bench-tools:
 
 bench: build bench-tools
 	$(PYTHON) benches/compare.py $(GRAPHS) --chart docs/images/ratios.png $(ARGS)
+
+bench-release: build bench-tools
+	$(PYTHON) benches/release.py $(GRAPHS) $(ARGS)
 
 bench-parallel: build bench-tools
 	$(PYTHON) benches/parallel.py $(GRAPHS) $(ARGS)

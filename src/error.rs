@@ -1,7 +1,9 @@
 //! The one error type. It can travel between ranks, so that all of them fail alike.
 
+use std::alloc::{self, Layout};
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -105,4 +107,15 @@ impl Error {
     pub(crate) fn resources(problem: impl Display) -> Self {
         Self::new(ErrorKind::Resources, problem)
     }
+}
+
+/// How the program ends when memory runs out. It is given the bytes that were refused.
+pub(crate) static OUT_OF_MEMORY_HANDLER: OnceLock<fn(usize)> = OnceLock::new();
+
+/// Ends the process as a failed allocation does, for memory that is mapped without the allocator.
+pub(crate) fn out_of_memory(bytes: usize) -> ! {
+    if let Some(handler) = OUT_OF_MEMORY_HANDLER.get() {
+        handler(bytes);
+    }
+    alloc::handle_alloc_error(Layout::array::<u8>(bytes).unwrap_or(Layout::new::<u8>()))
 }

@@ -32,4 +32,16 @@ grep '"ranks": 3' stats.json
 run bc graph.h5 --verify --top 0 --schedule pipelined --edges
 run bc graph.h5 --verify --top 0 --weighted --replicas 3 --checkpoint run.ckpt
 run apsp graph.h5 --counts --predecessors -o paths.h5
+
+# SIGUSR1 must reach mrbc, although MPICH installs a handler of its own. Saving after each source
+# makes the run last.
+run generate random --vertices 20000 --degree 2 -o long.h5
+timeout 300 "${launch[@]}" "$MRBC" bc long.h5 --quiet --batch 1 --checkpoint long.ckpt \
+    --checkpoint-every 0 &
+job=$!
+until [[ -e long.ckpt ]]; do kill -0 $job && sleep 0.1 || exit 1; done
+kill -USR1 "$(pgrep -P $job)"
+status=0
+wait $job || status=$?
+((status == 75))
 echo "$1: every run agrees with sequential Brandes."

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs every script of jobs/ on a private one-node Slurm that listens on loopback only.
+# Runs every script of jobs/, and the other ways to start mrbc, on a private one-node Slurm that
+# listens on loopback only.
 # It needs root and two cores, and takes a few minutes. `make test-slurm` runs it.
 set -euo pipefail
 
@@ -81,6 +82,58 @@ grep verified hybrid.out
 echo "srun without an MPI plugin"
 if srun --ntasks=2 --mpi=none "$MRBC" bc small.h5 2>separate.out; then exit 1; fi
 [[ $(grep -c '2 separate jobs' separate.out) == 1 ]]
+
+echo "srun with a plugin that Open MPI cannot use"
+if timeout 60 srun --ntasks=2 --mpi=pmi2 "$MRBC" bc small.h5 2>pmi2.out; then exit 1; fi
+[[ $(grep -c -- '--mpi=pmix' pmi2.out) == 1 ]]
+
+echo "--help and --version, which need no plugin"
+[[ $(srun --ntasks=2 --mpi=pmi2 "$MRBC" --version) == "$("$MRBC" --version)" ]]
+srun --ntasks=2 --mpi=none "$MRBC" --help >help.out
+[[ $(grep -c Usage: help.out) == 1 ]]
+
+# `./scores RANKS [LAUNCHER...]` fails unless the run has that many ranks and the right scores.
+cat >scores <<'SCRIPT'
+#!/usr/bin/env bash
+set -euo pipefail
+timeout 60 "${@:2}" "$MRBC" bc small.h5 -q --verify --top 0 --stats - | grep "\"ranks\": $1,"
+SCRIPT
+chmod +x scores
+
+echo "Two runs in one step"
+for plugin in none pmi2 pmix; do
+    srun --ntasks=1 --mpi=$plugin sh -c './scores 1 && ./scores 1'
+done
+
+echo "An interactive shell, and what is started from it"
+cat >interactive <<'SCRIPT'
+#!/usr/bin/env bash
+set -euxo pipefail
+((SLURM_PROCID == 0)) || exit 0
+"$MRBC" --version
+./scores 1
+./scores 1
+./scores 2 mpirun -n 2
+./scores 2 srun --overlap --ntasks=2 --mpi=pmix
+sbatch --wait --ntasks=2 --output=submitted.out --wrap './scores 1 && ./scores 2 srun --mpi=pmix'
+touch interactive.done
+SCRIPT
+chmod +x interactive
+for plugin in none pmix; do
+    # `script` gives srun the terminal that --pty needs.
+    timeout 200 script --quiet --return interactive.out \
+        --command "srun --ntasks=2 --mpi=$plugin --pty ./interactive" </dev/null >/dev/null
+    rm interactive.done
+done
+
+echo "A rank that runs out of memory ends the step"
+status=0
+# shellcheck disable=SC2016 # Each task expands these.
+timeout 60 srun --ntasks=2 --mpi=pmix bash -c '((SLURM_PROCID == 0)) || ulimit -v 500000
+    exec "$MRBC" generate random --vertices 150000000 --arcs 9 --memory 9G -o large.h5' \
+    2>memory.out || status=$?
+((status != 0 && status != 124))
+[[ $(grep -c 'out of memory' memory.out) == 1 ]]
 
 echo "Scaling sweeps"
 for sweep in strong weak; do

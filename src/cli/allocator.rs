@@ -1,4 +1,5 @@
-//! The program's allocator: the system's, with huge pages for large blocks.
+//! The program's allocator: the system's, with huge pages for large blocks, and a plain message
+//! when memory runs out.
 //!
 //! Reading and planning fill large arrays once and index them at random, so page faults and TLB
 //! misses are about a third of their time. Most Linux systems give huge pages only on request.
@@ -6,6 +7,8 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+
+use super::out_of_memory;
 
 const LARGE_BYTES: usize = 2 << 20;
 
@@ -16,17 +19,17 @@ pub struct HugePageAllocator;
 unsafe impl GlobalAlloc for HugePageAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are the ones that `System` needs.
-        advised(unsafe { System.alloc(layout) }, layout.size())
+        checked_and_advised(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as for `alloc`.
-        advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        checked_and_advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as for `alloc`.
-        advised(unsafe { System.realloc(block, layout, size) }, size)
+        checked_and_advised(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -36,7 +39,10 @@ unsafe impl GlobalAlloc for HugePageAllocator {
 }
 
 #[inline]
-fn advised(block: *mut u8, size: usize) -> *mut u8 {
+fn checked_and_advised(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        out_of_memory::end(size);
+    }
     if cfg!(target_os = "linux") && size >= LARGE_BYTES && !block.is_null() {
         // The advice must cover the allocator's own header and trailer too. It would otherwise
         // split the block's mapping, which could then grow only by copying.
@@ -55,14 +61,18 @@ fn advised(block: *mut u8, size: usize) -> *mut u8 {
 }
 
 /// Makes glibc give large blocks back when they are freed, so that what planning used does not
-/// count against the memory budget while the rounds run.
-pub(super) fn return_large_blocks() {
+/// count against the memory budget while the rounds run. Under `ulimit -v` it also keeps glibc from
+/// reserving 64 MiB of address space for each thread.
+pub(super) fn configure() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: this only sets two thresholds, and no other thread exists yet.
+    // SAFETY: this only sets parameters, and no other thread exists yet.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES as libc::c_int);
         // Fixing the first also fixes this one, so low that small blocks would fault again and
         // again.
         libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * LARGE_BYTES as libc::c_int);
+        if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use serde_json::json;
@@ -12,7 +12,7 @@ use super::progress::Progress;
 use super::running::RunArgs;
 use super::stats::{Stats, timed};
 use super::table;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::results::{ScoreFile, Scored};
 use crate::formats::staged;
 use crate::graph::Graph;
@@ -107,6 +107,7 @@ pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result
     let (comm, inputs) = (&world.comm, args.running.inputs(&args.graph.path));
     staged::check_all_writable(comm, &[&args.output, &args.stats, &args.checkpoint], &inputs)?;
     let file = args.output.as_deref().map(ScoreFile::named).transpose()?;
+    let _claim = args.checkpoint.as_deref().map(|path| staged::claim(comm, path)).transpose()?;
     let checkpointing = args.checkpoint.clone().map(|path| Checkpointing {
         path,
         interval: args.checkpoint_every,
@@ -114,6 +115,10 @@ pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result
     });
 
     let (graph, read_seconds) = timed(|| args.graph.read(world))?;
+    if checkpointing.as_ref().is_some_and(|saving| comm.any(saving.stop.load(Ordering::Relaxed))) {
+        let note = "nothing new to save yet; run the same command to go on";
+        return Err(Error::new(ErrorKind::Stopped, note));
+    }
     let options = args.scoring.options(world, &graph, &args.running)?;
     let scoring =
         run::score(world, &graph, &options, checkpointing.as_ref(), &Progress::new(world));

@@ -8,10 +8,12 @@ use log::{Level, LevelFilter};
 use super::flags;
 use super::progress::BAR;
 
-pub(super) fn start(is_root: bool, quiet: bool, verbosity: u8) {
-    if !is_root {
-        return;
-    }
+/// Says whether this process writes the log. The launcher's word serves until the job is joined.
+pub(super) fn speak(is_root: bool) {
+    log::set_max_level(if is_root { LevelFilter::Trace } else { LevelFilter::Off });
+}
+
+pub(super) fn start(quiet: bool, verbosity: u8) {
     let mut logger = env_logger::Builder::new();
     logger.filter_level(LevelFilter::Info).parse_default_env();
     match (quiet, verbosity) {

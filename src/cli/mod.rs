@@ -1,4 +1,4 @@
-//! The `mrbc` program: one module a command. Nothing outside this folder depends on it.
+//! The `mrbc` program: one module per command. Nothing outside this folder depends on it.
 
 mod allocator;
 mod apsp;
@@ -11,20 +11,22 @@ mod info;
 mod input;
 mod logging;
 mod manual;
+mod out_of_memory;
 mod progress;
 mod running;
+mod signals;
 mod stats;
 mod table;
 
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
-use signal_hook::consts::{SIGUSR1, SIGXFSZ};
 
-use crate::comm::launched_rank;
+use crate::comm::{ROOT, launched_rank};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::hdf5;
 use crate::world::{Resources, World};
@@ -65,11 +67,11 @@ enum Command {
 #[derive(Args)]
 #[command(next_help_heading = "Every command")]
 struct CommonArgs {
-    /// Threads a rank [default: its share of the cores]
+    /// Threads per rank [default: its share of the cores]
     #[arg(long, global = true, value_name = "T")]
     threads: Option<NonZeroUsize>,
-    /// Memory budget a rank, such as 4G [default: its share of what the machine, the cgroup and
-    /// Slurm allow]
+    /// Memory budget per rank, such as 4G [default: its share of what the machine, the cgroup,
+    /// Slurm and ulimit allow]
     #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
     /// Log only warnings and errors
@@ -82,38 +84,51 @@ struct CommonArgs {
 
 /// Runs the `mrbc` program with this process's arguments.
 pub fn command_line() -> ExitCode {
-    allocator::return_large_blocks();
-    let stop = catch_signals();
-    let parsed = Cli::try_parse();
-    let common = parsed.as_ref().ok().map(|cli| &cli.common);
-    let resources = Resources {
-        threads: common.and_then(|common| common.threads),
-        memory_bytes: common.and_then(|common| common.memory),
+    signals::hold_stop_signal();
+    allocator::configure();
+    let launched_rank = launched_rank();
+    out_of_memory::handle_as(launched_rank);
+    let status = match Cli::try_parse() {
+        Ok(cli) => start(cli, launched_rank),
+        // `--help` and `--version` need no job, so they never start MPI.
+        Err(answer) if !answer.use_stderr() => print_usage(&answer, launched_rank == ROOT),
+        // Joining the job has a usage error printed once, and before any rank exits.
+        Err(usage) => match World::join(&Resources::default()) {
+            Ok(world) => agree(&world, print_usage(&usage, world.comm.is_root())),
+            Err(error) => fail_unjoined(&error, launched_rank),
+        },
     };
-    if parsed.is_ok() {
-        hdf5::start_library();
-    }
-    // Even a usage error joins the job: it is then printed once, before any rank exits.
+    ExitCode::from(status)
+}
+
+/// Joins the job, runs the command, and returns the exit status.
+fn start(Cli { command, common }: Cli, launched_rank: usize) -> u8 {
+    logging::start(common.quiet, common.verbose);
+    logging::speak(launched_rank == ROOT);
+    hdf5::start_library();
+    let resources = Resources { threads: common.threads, memory_bytes: common.memory };
     let world = match World::join(&resources) {
         Ok(world) => world,
-        Err(error) => return fail_unjoined(&error),
+        Err(error) => return fail_unjoined(&error, launched_rank),
     };
-    let status = match parsed {
-        Ok(cli) => {
-            logging::start(world.comm.is_root(), cli.common.quiet, cli.common.verbose);
-            world
-                .install(|world| run(world, cli.command, stop))
-                .map_or_else(|error| fail(&error, world.comm.is_root()), |()| 0)
-        }
-        Err(usage) => {
-            if world.comm.is_root() {
-                // A closed pipe is the reader's way to say that it has seen enough.
-                let _ = usage.print();
-            }
-            usage.exit_code() as u8
-        }
-    };
-    ExitCode::from(world.comm.max(status.into()) as u8)
+    let is_root = world.comm.is_root();
+    logging::speak(is_root);
+    let stop = signals::catch(is_root);
+    let outcome = world.install(|world| run(world, command, stop));
+    agree(&world, outcome.map_or_else(|error| fail(&error, is_root), |()| 0))
+}
+
+/// Gives every rank the same exit status, once the root has said all that it has to.
+fn agree(world: &World, status: u8) -> u8 {
+    world.comm.max(status.into()) as u8
+}
+
+fn print_usage(usage: &clap::Error, speaks: bool) -> u8 {
+    if speaks {
+        // A closed pipe only means that the reader has seen enough.
+        let _ = usage.print();
+    }
+    usage.exit_code() as u8
 }
 
 fn run(world: &World, command: Command, stop: Arc<AtomicBool>) -> Result<()> {
@@ -129,16 +144,6 @@ fn run(world: &World, command: Command, stop: Arc<AtomicBool>) -> Result<()> {
     }
 }
 
-/// Returns the flag that SIGUSR1 sets. Either signal would otherwise kill the run where it stands;
-/// with SIGXFSZ caught, a file-size limit is a failed write like any other.
-fn catch_signals() -> Arc<AtomicBool> {
-    let stop = Arc::new(AtomicBool::new(false));
-    for (signal, flag) in [(SIGUSR1, stop.clone()), (SIGXFSZ, Arc::default())] {
-        signal_hook::flag::register(signal, flag).expect("both signals can be caught");
-    }
-    stop
-}
-
 /// The exit status for `error`, which is printed if this rank `speaks`.
 fn fail(error: &Error, speaks: bool) -> u8 {
     let (status, heading) = match error.kind() {
@@ -147,18 +152,20 @@ fn fail(error: &Error, speaks: bool) -> u8 {
         _ => (1, "error"),
     };
     if speaks {
-        eprintln!("mrbc: {heading}: {}", flags::in_message(&error.to_string()));
+        let message = flags::in_message(&error.to_string());
+        // If stderr is closed, the exit status must still be right.
+        let _ = io::stderr().write_all(format!("mrbc: {heading}: {message}\n").as_bytes());
     }
     status
 }
 
-fn fail_unjoined(error: &Error) -> ExitCode {
-    let speaks = launched_rank() == 0;
+fn fail_unjoined(error: &Error, launched_rank: usize) -> u8 {
+    let speaks = launched_rank == ROOT;
     if !speaks {
         // A launcher may kill the rest at the first exit, so let the first process speak first.
         std::thread::sleep(std::time::Duration::from_secs(1));
     }
-    ExitCode::from(fail(error, speaks))
+    fail(error, speaks)
 }
 
 /// Reads a size as Slurm does: `4G` is 4 GiB. `4GB` and `4GiB` mean what they say.

@@ -1,13 +1,13 @@
 //! What commands print on stdout.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::{Comm, ROOT};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::results::Scored;
+use crate::formats::staged;
 use crate::graph::Graph;
 
 /// A scored vertex, or a scored edge from `tail` to `head`.
@@ -87,12 +87,7 @@ pub(super) fn aligned(rows: &[Vec<String>]) -> String {
     text
 }
 
-/// Prints the root's `text`. A closed pipe only means that the reader has seen enough.
+/// Prints the root's `text`.
 pub(super) fn print(comm: &Comm, text: &str) -> Result<()> {
-    comm.on_root(|| match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::output(Path::new("stdout"), error))
-        }
-        _ => Ok(()),
-    })
+    staged::write_text(comm, Path::new("-"), comm.is_root().then(|| text.as_bytes().to_vec()))
 }

@@ -1,24 +1,23 @@
 //! Output that appears under its name only when it is complete.
 //!
-//! A file is written beside its destination under a hidden name, synced, and renamed. A failure
-//! or a kill at any moment leaves what was there before.
+//! A file is written beside its destination as a [`Draft`], synced, and renamed. A failure or a
+//! kill at any moment leaves what was there before.
 
-use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::draft::{self, Draft, folder_of};
+use super::stream::{Stream, is_stream};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 
-const DRAFT_SUFFIX: &str = ".partial";
+pub(crate) use super::stream::is_stdout;
 
 /// A file being written. Dropping it removes it.
 pub(crate) struct StagedFile {
-    draft: NamedTempFile,
+    draft: Draft,
     /// The path as the user gave it.
     name: PathBuf,
     /// The same, with links followed.
@@ -27,23 +26,19 @@ pub(crate) struct StagedFile {
 
 impl StagedFile {
     pub(crate) fn create(path: &Path) -> Result<Self> {
-        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let destination = destination_of(path);
         let existing = fs::metadata(&destination).ok();
-        let names_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/");
-        let is_other = existing.as_ref().is_some_and(|file| !file.is_file());
-        let Some(file_name) = destination.file_name().filter(|_| !names_folder && !is_other) else {
+        let names_folder =
+            path.as_os_str().as_encoded_bytes().ends_with(b"/") || path.file_name().is_none();
+        if names_folder || is_stream(path) || existing.as_ref().is_some_and(|file| file.is_dir()) {
             return Err(Error::output(path, "it is not a regular file; give a file's name"));
-        };
+        }
         if existing.is_some() {
             File::options().append(true).open(path).map_err(|error| failure(path, error))?;
         }
         let permissions = existing.map_or(Permissions::from_mode(0o666), |file| file.permissions());
-        let draft = tempfile::Builder::new()
-            .prefix(&draft_prefix(file_name))
-            .suffix(DRAFT_SUFFIX)
-            .permissions(permissions)
-            .tempfile_in(folder_of(&destination))
-            .map_err(|error| failure(path, error))?;
+        let draft =
+            Draft::beside(&destination, permissions).map_err(|error| failure(path, error))?;
         Ok(Self { draft, name: path.to_owned(), destination })
     }
 
@@ -53,18 +48,33 @@ impl StagedFile {
     }
 
     pub(crate) fn commit(self) -> Result<()> {
-        let publish = || {
-            self.draft.as_file().sync_all()?;
-            self.draft.persist(&self.destination)?;
-            // Some file systems cannot sync a folder; the rename is atomic there all the same.
-            let _ = File::open(folder_of(&self.destination)).and_then(|folder| folder.sync_all());
-            Ok(())
-        };
-        publish().map_err(|error| failure(&self.name, error))
+        self.draft.publish(&self.destination).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Error::output(
+                &self.name,
+                "something removed its unfinished .partial file during the run; run it again",
+            ),
+            _ => failure(&self.name, error),
+        })
     }
 }
 
+/// Keeps other runs off `path` for as long as the result is held, or fails if one has it already.
+/// It is for a file that a run writes again and again, and reads back later.
+pub(crate) fn claim(comm: &Comm, path: &Path) -> Result<Option<StagedFile>> {
+    let claim = || {
+        let ours = StagedFile::create(path)?;
+        let live = draft::sweep(&ours.destination);
+        if live.iter().any(|draft| draft.file_name() != ours.draft_path().file_name()) {
+            let problem = "another run is using it; wait for that one, or name another file";
+            return Err(Error::output(path, problem));
+        }
+        Ok(ours)
+    };
+    comm.agree(comm.is_root().then(claim).transpose())
+}
+
 /// Fails now if `path` could not be written later, or if that would replace one of `inputs`.
+/// It also removes the drafts of `path` that killed runs have left.
 pub(crate) fn check_writable(comm: &Comm, path: &Path, inputs: &[&Path]) -> Result<()> {
     comm.on_root(|| {
         let destination = fs::canonicalize(path).ok();
@@ -72,7 +82,13 @@ pub(crate) fn check_writable(comm: &Comm, path: &Path, inputs: &[&Path]) -> Resu
         if destination.is_some() && inputs.iter().any(is_input) {
             return Err(Error::output(path, "this run reads that file; choose another name"));
         }
-        if is_stream(path) { Ok(()) } else { StagedFile::create(path).map(drop) }
+        if is_stream(path) {
+            return Ok(());
+        }
+        if !draft::sweep(&destination_of(path)).is_empty() {
+            log::warn!("another run is writing {} too", path.display());
+        }
+        StagedFile::create(path).map(drop)
     })
 }
 
@@ -84,15 +100,16 @@ pub(crate) fn check_all_writable(
 ) -> Result<()> {
     let outputs: Vec<&PathBuf> = outputs.iter().copied().flatten().collect();
     for (place, path) in outputs.iter().enumerate() {
-        let absolute = |path: &Path| std::path::absolute(path).ok();
-        if !is_stream(path)
-            && outputs[..place].iter().any(|other| absolute(other) == absolute(path))
-        {
-            return Err(Error::usage(format!(
-                "{} is named for two outputs; give each its own file",
-                path.display()
-            )));
-        }
+        comm.on_root(|| {
+            let is_same = |other: &&PathBuf| destination_of(other) == destination_of(path);
+            if !is_stream(path) && outputs[..place].iter().any(is_same) {
+                return Err(Error::usage(format!(
+                    "{} is named for two outputs; give each its own file",
+                    path.display()
+                )));
+            }
+            Ok(())
+        })?;
         check_writable(comm, path, inputs)?;
     }
     Ok(())
@@ -100,21 +117,7 @@ pub(crate) fn check_all_writable(
 
 /// Removes the drafts of `path` that killed runs have left behind.
 pub(crate) fn remove_drafts(path: &Path) {
-    let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let prefix = draft_prefix(destination.file_name().unwrap_or_default());
-    for entry in fs::read_dir(folder_of(&destination)).into_iter().flatten().flatten() {
-        let name = entry.file_name();
-        let random =
-            name.to_str().and_then(|name| name.strip_prefix(&prefix)?.strip_suffix(DRAFT_SUFFIX));
-        if random.is_some_and(|random| !random.contains('.')) {
-            // One that stays only wastes space.
-            let _ = fs::remove_file(entry.path());
-        }
-    }
-}
-
-fn draft_prefix(file_name: &OsStr) -> String {
-    format!(".{}.", file_name.to_string_lossy())
+    draft::sweep(&destination_of(path));
 }
 
 /// Writes every rank's pieces of text to `path`, in rank order.
@@ -125,10 +128,8 @@ pub(crate) fn write_text(
 ) -> Result<()> {
     let open = || {
         let staged = (!is_stream(path)).then(|| StagedFile::create(path)).transpose()?;
-        let stream = if is_stdout(path) { Path::new("/dev/stdout") } else { path };
-        let target = staged.as_ref().map_or(stream, StagedFile::draft_path);
-        let file = File::options().append(true).open(target).map_err(|e| failure(path, e))?;
-        Ok((BufWriter::new(file), staged))
+        let stream = Stream::open(staged.as_ref().map_or(path, StagedFile::draft_path));
+        Ok((BufWriter::new(stream.map_err(|error| failure(path, error))?), staged))
     };
     let mut output = comm.agree(comm.is_root().then(open).transpose())?;
     comm.funnel(pieces, |piece| match &mut output {
@@ -143,23 +144,14 @@ pub(crate) fn write_text(
 
 /// The bytes that can still be written beside `path`, if the file system says.
 pub(crate) fn free_bytes(path: &Path) -> Option<u64> {
-    let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let status = rustix::fs::statvfs(folder_of(&destination)).ok()?;
+    let status = rustix::fs::statvfs(folder_of(&destination_of(path))).ok()?;
     (status.f_blocks > 0).then(|| status.f_bavail.saturating_mul(status.f_frsize))
 }
 
-pub(crate) fn is_stdout(path: &Path) -> bool {
-    path == Path::new("-") || path == Path::new("/dev/stdout")
-}
-
-/// Whether `path` is a pipe or a device, such as `/dev/stdout`, which is written in place.
-fn is_stream(path: &Path) -> bool {
-    let is_standard = is_stdout(path) || path == Path::new("/dev/stderr");
-    is_standard || fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir())
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+/// `path` with its links followed, whether or not the file exists yet.
+fn destination_of(path: &Path) -> PathBuf {
+    let in_real_folder = || Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
+    fs::canonicalize(path).ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }
 
 fn failure(path: &Path, error: io::Error) -> Error {
@@ -170,5 +162,5 @@ fn failure(path: &Path, error: io::Error) -> Error {
         StorageFull | QuotaExceeded => "the disk is full; free some space".into(),
         _ => error.to_string(),
     };
-    Error::output(path, problem)
+    Error::output(if is_stdout(path) { Path::new("stdout") } else { path }, problem)
 }

@@ -5,9 +5,8 @@
 //! or 16 with weights.
 
 use bytemuck::{Pod, Zeroable};
-use bytesize::ByteSize;
 
-use super::{Adjacency, Blocks, Graph, Labels};
+use super::{Adjacency, Blocks, Graph, Labels, Size};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::world::World;
@@ -72,12 +71,15 @@ impl<'a> Assembly<'a> {
         let lengths = (0..world.ranks()).map(|rank| blocks.range(rank).count() as u64);
         let (longest, vertex_count) = (lengths.max().unwrap_or(0), blocks.vertex_count());
         let head_bits = bits(vertex_count);
-        let most_rows = (world.memory_bytes / 16).min(1 << (63 - head_bits.min(63)).min(31));
+        if longest > world.memory_bytes / 16 {
+            let size = Size { vertices: vertex_count, arcs: 0, weighted, extra_vertex_bytes: 0 };
+            return Err(size.refusal(world, format!("{vertex_count} vertices")));
+        }
+        let most_rows: u64 = 1 << (63 - head_bits.min(63)).min(31);
         if longest > most_rows {
             return Err(Error::resources(format!(
-                "{vertex_count} vertices do not fit in {} per rank; that takes at least {} ranks",
-                ByteSize(world.memory_bytes),
-                vertex_count.div_ceil(most_rows.max(1)).max(world.ranks() as u64 + 1),
+                "a rank can hold {most_rows} of these {vertex_count} vertices; use at least {} ranks",
+                vertex_count.div_ceil(most_rows).max(world.ranks() as u64 + 1),
             )));
         }
         let arcs = if weighted { Keys::Weighted(Vec::new()) } else { Keys::Plain(Vec::new()) };

@@ -8,7 +8,7 @@ use crate::world::World;
 /// What a rank takes with no graph, MPI and its buffers included.
 const PROCESS_BYTES: u64 = 44 << 20;
 /// What a run with the narrowest batches takes, the graph included.
-const RUN_BYTES_A_VERTEX: u128 = 120;
+const RUN_BYTES_PER_VERTEX: u128 = 120;
 const RUN_TO_GRAPH_RATIO: u128 = 6;
 
 /// What is known of a graph before it is built.
@@ -23,23 +23,31 @@ pub(crate) struct Size {
 impl Size {
     /// Fails if the ranks' memory cannot hold even shares of the graph.
     pub(crate) fn check_fits(&self, world: &World) -> Result<()> {
-        let Self { vertices, arcs, weighted, extra_vertex_bytes } = *self;
-        let vertex_bytes = u128::from(vertices) * u128::from(8 + extra_vertex_bytes);
-        let bytes = vertex_bytes + arcs * if weighted { 16 } else { 8 };
-        let ranks = bytes.div_ceil(world.memory_bytes.max(1).into());
-        if ranks <= world.ranks() as u128 {
+        if self.bytes() <= u128::from(world.memory_bytes) * world.ranks() as u128 {
             return Ok(());
         }
+        Err(self.refusal(world, format!("{} vertices and {} arcs", self.vertices, self.arcs)))
+    }
+
+    /// Says that `subject` is too large, and which rank count or budget would do for a whole run.
+    pub(super) fn refusal(&self, world: &World, subject: String) -> Error {
         // Before the graph is read nothing is known of its ghosts, so this errs on the large side.
-        let run_bytes = u128::from(vertices) * RUN_BYTES_A_VERTEX + bytes * RUN_TO_GRAPH_RATIO;
-        let advice = match world.memory_bytes.saturating_sub(PROCESS_BYTES) {
+        let run_bytes =
+            u128::from(self.vertices) * RUN_BYTES_PER_VERTEX + self.bytes() * RUN_TO_GRAPH_RATIO;
+        let ranks = match world.memory_bytes.saturating_sub(PROCESS_BYTES) {
             0 => "no number of ranks would fit in so little".to_owned(),
             room => format!("a run would fit on {} ranks", run_bytes.div_ceil(room.into())),
         };
-        Err(Error::resources(format!(
-            "{vertices} vertices and {arcs} arcs do not fit in {} per rank; \
-             {advice}. Or raise `memory`",
+        let budget = run_bytes / world.ranks() as u128 + u128::from(PROCESS_BYTES);
+        Error::resources(format!(
+            "{subject} do not fit in {} per rank; {ranks}. Or raise the budget with `memory={}M`",
             ByteSize(world.memory_bytes),
-        )))
+            budget.div_ceil(1 << 20),
+        ))
+    }
+
+    fn bytes(&self) -> u128 {
+        let vertex_bytes = u128::from(self.vertices) * u128::from(8 + self.extra_vertex_bytes);
+        vertex_bytes + self.arcs * if self.weighted { 16 } else { 8 }
     }
 }

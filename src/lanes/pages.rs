@@ -49,7 +49,7 @@ impl<T: Pod> Pages<T> {
         if populate {
             options.populate();
         }
-        let map = options.map_anon().expect("the address space has room for a planned table");
+        let map = options.map_anon().unwrap_or_else(|_| crate::error::out_of_memory(size));
         #[cfg(target_os = "linux")]
         if huge {
             // Small pages serve where the system has no huge ones.

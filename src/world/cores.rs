@@ -9,7 +9,7 @@ use std::{env, thread};
 use crate::comm::Comm;
 
 pub(crate) struct CoreShare {
-    /// Threads a rank: the same on every rank.
+    /// Threads per rank. It is the same on every rank.
     pub(crate) threads: usize,
     /// What is wrong with the binding on this node, and how to mend it.
     pub(crate) advice: Option<String>,
@@ -24,7 +24,9 @@ impl CoreShare {
     ) -> Self {
         let (ours, allotted) = (affinity::current(), allotted_cores());
         let mut users = vec![0; node.max(ours.last().map_or(0, |&core| core as u64 + 1)) as usize];
-        ours.iter().for_each(|&core| users[core] = 1);
+        for &core in &ours {
+            users[core] = 1;
+        }
         let users = node.sum_each(&users);
         let share: f64 = ours.iter().map(|&core| 1.0 / users[core] as f64).sum();
 
@@ -68,11 +70,11 @@ fn slurm_count(variable: &str) -> Option<usize> {
 fn allotted_cores() -> usize {
     // A thread that asks for every core is granted those of its cpuset, and the standard library
     // then applies the cgroup's quota.
-    let probe = thread::Builder::new().spawn(|| {
+    let probe = super::threads::on_new_thread(|| {
         affinity::ask_for_every_core();
-        available_cores()
+        Ok(available_cores())
     });
-    let granted = probe.ok().and_then(|probe| probe.join().ok()).unwrap_or_else(available_cores);
+    let granted = probe.unwrap_or_else(|_| available_cores());
     granted.min(slurm_count("SLURM_CPUS_ON_NODE").unwrap_or(granted))
 }
 
@@ -93,8 +95,10 @@ mod affinity {
 
     pub(super) fn ask_for_every_core() {
         let mut set = CpuSet::new();
-        (0..CpuSet::MAX_CPU).for_each(|core| set.set(core));
-        // After a refusal the binding stands, and it is then all that there is.
+        for core in 0..CpuSet::MAX_CPU {
+            set.set(core);
+        }
+        // If the system refuses, the present binding stays, and counts as all that is allotted.
         let _ = sched_setaffinity(None, &set);
     }
 }

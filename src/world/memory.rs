@@ -1,51 +1,52 @@
-//! How much memory the job may take on this node, and how much this process holds.
+//! How much memory a rank may take by default, and how much this process holds.
 
-use std::path::Path;
-use std::{env, fs};
+use std::env;
+
+use rustix::process::{Resource, getrlimit};
+
+use crate::comm::Comm;
+
+#[cfg_attr(not(target_os = "linux"), path = "system/other.rs")]
+#[cfg_attr(target_os = "linux", path = "system/linux.rs")]
+mod system;
 
 /// Assumed on a system that reports nothing.
 const FALLBACK_BYTES: u64 = 8 << 30;
 
-/// Nine tenths of the least that the machine, the cgroup and Slurm allow.
-pub(super) fn node_bytes() -> u64 {
-    let limits = [proc_field("/proc/meminfo", "MemAvailable:"), cgroup_limit(), slurm_limit()];
-    limits.into_iter().flatten().min().unwrap_or(FALLBACK_BYTES) / 10 * 9
+/// The memory of this process, in bytes. What the system does not report is 0.
+#[derive(Default)]
+struct Usage {
+    resident: u64,
+    peak_resident: u64,
+    /// All that is mapped, which `ulimit -v` limits.
+    address_space: u64,
+    /// The private and writable part of that, which `ulimit -d` limits.
+    data: u64,
+}
+
+/// Nine tenths of what this rank could hold: its share of the `node`, within its own limits.
+/// Like every budget, it includes what the process holds already.
+pub(super) fn default_budget(node: &Comm, threads: usize) -> u64 {
+    let usage = system::usage();
+    let held_by_ranks = node.sum(usage.resident);
+    let by_system = system::free_bytes().map(|free| free.saturating_add(held_by_ranks));
+    let node_bytes = by_system.into_iter().chain(slurm_limit()).min().unwrap_or(FALLBACK_BYTES);
+
+    let stacks = super::threads::address_space(threads - 1) as u64;
+    let limits = [(Resource::As, usage.address_space), (Resource::Data, usage.data)];
+    let by_process = limits.into_iter().filter_map(|(resource, used)| {
+        let free = getrlimit(resource).current?.saturating_sub(used + stacks);
+        Some(free.saturating_add(usage.resident))
+    });
+    by_process.fold(node_bytes / node.size() as u64, u64::min) / 10 * 9
 }
 
 pub(crate) fn resident_bytes() -> u64 {
-    proc_field("/proc/self/status", "VmRSS:").unwrap_or(0)
+    system::usage().resident
 }
 
 pub(crate) fn peak_resident_bytes() -> u64 {
-    proc_field("/proc/self/status", "VmHWM:").unwrap_or(0)
-}
-
-/// The bytes of a line such as `VmRSS:  1234 kB`.
-fn proc_field(file: &str, name: &str) -> Option<u64> {
-    let text = fs::read_to_string(file).ok()?;
-    let value = text.lines().find_map(|line| line.strip_prefix(name))?;
-    Some(value.split_whitespace().next()?.parse::<u64>().ok()? << 10)
-}
-
-fn cgroup_limit() -> Option<u64> {
-    limit_under(Path::new("/sys/fs/cgroup"), &fs::read_to_string("/proc/self/cgroup").ok()?)
-}
-
-/// The tightest limit on this process's cgroup or any above it, in cgroups version 1 or 2.
-fn limit_under(mount: &Path, memberships: &str) -> Option<u64> {
-    let limits = memberships.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (root, file) = match controllers {
-            "" => (mount.to_owned(), "memory.max"),
-            "memory" => (mount.join("memory"), "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        let limits = Path::new(group).ancestors().filter_map(|group| {
-            fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse::<u64>().ok()
-        });
-        limits.min()
-    });
-    limits.min()
+    system::usage().peak_resident
 }
 
 fn slurm_limit() -> Option<u64> {
@@ -53,27 +54,4 @@ fn slurm_limit() -> Option<u64> {
     let number = |name| env::var(name).ok()?.parse::<u64>().ok().filter(|&value| value > 0);
     let by_core = || Some(number("SLURM_MEM_PER_CPU")? * number("SLURM_CPUS_ON_NODE")?);
     Some(number("SLURM_MEM_PER_NODE").or_else(by_core)? << 20)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_tightest_cgroup_above_the_process_sets_the_limit() {
-        let mount = tempfile::tempdir().unwrap();
-        for (file, limit) in [
-            ("job/step/memory.max", "max\n"),
-            ("job/memory.max", "5000\n"),
-            ("memory.max", "9000\n"),
-            ("memory/old/memory.limit_in_bytes", "700\n"),
-        ] {
-            let path = mount.path().join(file);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, limit).unwrap();
-        }
-        assert_eq!(limit_under(mount.path(), "0::/job/step\n"), Some(5000));
-        assert_eq!(limit_under(mount.path(), "3:cpu:/job\n4:memory:/old\n"), Some(700));
-        assert_eq!(limit_under(mount.path(), "3:cpu:/job\n"), None);
-    }
 }

@@ -71,7 +71,7 @@ impl World {
             let lent = threads::in_foreign_pool().then(rayon::current_num_threads);
             cores.threads = comm.min(cores.threads.min(lent.unwrap_or(usize::MAX)) as u64) as usize;
         }
-        let memory_share = memory::node_bytes() / node.size() as u64;
+        let memory_share = memory::default_budget(&node, cores.threads);
         drop(node);
         let memory_bytes = comm.min(resources.memory_bytes.unwrap_or(memory_share));
         Self { comm, cores, memory_bytes, _session: session }
@@ -112,6 +112,6 @@ impl World {
             threads: NonZeroUsize::new(self.threads()),
             memory_bytes: Some(self.memory_bytes),
         };
-        threads::outside_any_pool(|| Self::alone(&resources).install(work))
+        threads::on_new_thread(|| Self::alone(&resources).install(work))
     }
 }

@@ -8,12 +8,18 @@
 //! No thread outlives the call, so an idle process holds none and may fork.
 
 use std::cell::Cell;
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread::{self, JoinHandle};
 
+use memmap2::MmapOptions;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result};
+
+const STACK_BYTES: usize = 2 << 20;
+/// More than a thread maps beside its stack: guard pages, a signal stack and its first allocations.
+const OVERHEAD_BYTES: usize = 256 << 10;
 
 scoped_tls_hkt::scoped_thread_local!(static mut WORK: for<'a> &'a mut (dyn FnMut() + 'a));
 
@@ -53,6 +59,10 @@ impl Drop for Threads {
 
 impl Pool {
     pub(super) fn start(threads: usize) -> Result<Self> {
+        if threads > rayon::max_num_threads() {
+            return Err(cannot_start(threads, "that is too many"));
+        }
+        check_room(threads - 1).map_err(|error| cannot_start(threads, error))?;
         let mut first = None;
         let mut others = Threads(Vec::new());
         let pool = ThreadPoolBuilder::new()
@@ -68,7 +78,7 @@ impl Pool {
                 if worker.index() == 0 {
                     first = Some(worker);
                 } else {
-                    others.0.push(thread::Builder::new().spawn(|| worker.run())?);
+                    others.0.push(builder().spawn(|| worker.run())?);
                 }
                 Ok(())
             })
@@ -96,12 +106,26 @@ impl Pool {
 }
 
 /// Runs `work` on a new thread, which is in no pool, and waits for it.
-pub(super) fn outside_any_pool<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+pub(super) fn on_new_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     thread::scope(|scope| {
-        let thread = thread::Builder::new().spawn_scoped(scope, work);
+        let thread = check_room(1).and_then(|()| builder().spawn_scoped(scope, work));
         let outcome = thread.map_err(|error| cannot_start(1, error))?.join();
         outcome.unwrap_or_else(|cause| panic::resume_unwind(cause))
     })
+}
+
+/// The address space that `threads` new threads take.
+pub(super) fn address_space(threads: usize) -> usize {
+    threads.saturating_mul(STACK_BYTES + OVERHEAD_BYTES)
+}
+
+/// A thread that gets its stack and then runs short aborts the process, so try the whole amount.
+fn check_room(threads: usize) -> io::Result<()> {
+    MmapOptions::new().len(address_space(threads)).no_reserve_swap().map_anon().map(drop)
+}
+
+fn builder() -> thread::Builder {
+    thread::Builder::new().stack_size(STACK_BYTES)
 }
 
 fn cannot_start(threads: usize, cause: impl std::fmt::Display) -> Error {

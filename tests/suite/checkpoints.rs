@@ -1,12 +1,13 @@
 //! Checkpoints under signals, kills, damage and a full disk.
 
 use std::fs;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Signal, kill_process};
 
+use crate::support::launch::{descendants, wait_until};
 use crate::support::program::Outcome;
 use crate::support::{Folder, TestGraph, assert_close};
 
@@ -25,28 +26,8 @@ fn start(folder: &Folder, ranks: usize, options: &str) -> Child {
     let before = saved();
     let mut command = folder.command(ranks, &format!("bc {RUN} {options} -q -o scores.csv"));
     let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    let started = Instant::now();
-    while saved() == before {
-        assert!(started.elapsed() < Duration::from_secs(60), "the run never saved");
-        sleep(Duration::from_micros(200));
-    }
+    wait_until("a save", || saved() != before);
     child
-}
-
-/// The processes `depth` generations below `child`: under `timeout`, then under `mpirun`.
-fn descendants(child: &Child, depth: usize) -> Vec<Pid> {
-    let children = |parent: &i32| {
-        let listed =
-            Command::new("pgrep").args(["-P", &parent.to_string()]).output().unwrap().stdout;
-        String::from_utf8(listed)
-            .unwrap()
-            .lines()
-            .map(|line| line.parse().unwrap())
-            .collect::<Vec<i32>>()
-    };
-    let ids =
-        (0..depth).fold(vec![child.id() as i32], |ids, _| ids.iter().flat_map(children).collect());
-    ids.into_iter().filter_map(Pid::from_raw).collect()
 }
 
 #[test]
@@ -65,7 +46,10 @@ fn a_run_killed_again_and_again_resumes_on_other_layouts() {
         let victims = descendants(&child, if ranks > 0 { 2 } else { 1 });
         kill_process(victims[kill % victims.len()], Signal::KILL).unwrap();
         assert!(!child.wait().unwrap().success());
-        killed_in_a_save |= folder.listing().iter().any(|name| name.ends_with(".partial"));
+        // The draft by which a run claims its checkpoint is always there, but stays empty.
+        killed_in_a_save |= folder.listing().iter().any(|name| {
+            name.ends_with(".partial") && fs::metadata(folder.path(name)).unwrap().len() > 0
+        });
         if killed_in_a_save && kill >= 16 {
             break;
         }
@@ -145,9 +129,7 @@ fn a_full_disk_loses_neither_the_checkpoint_nor_an_earlier_output() {
         folder.write(output, "earlier");
         // No file may grow past 1 KiB.
         let script = format!("ulimit -f 2; exec \"$0\" {command} graph.mtx -o {output}");
-        let mut limited = Command::new("sh");
-        limited.args(["-c", &script, env!("CARGO_BIN_EXE_mrbc")]).current_dir(folder.path(""));
-        assert!(Outcome::of(&mut limited).failed(1).contains(output));
+        assert!(Outcome::of(&mut folder.shell(0, &script)).failed(1).contains(output));
         assert_eq!(folder.read(output), "earlier");
     }
     assert_eq!(fs::read(folder.path("run.ckpt")).unwrap(), saved);

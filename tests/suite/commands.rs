@@ -150,10 +150,24 @@ fn separate_jobs_from_srun_are_noticed() {
 }
 
 #[test]
-fn a_plain_run_does_not_start_mpi() {
+fn only_a_run_of_several_ranks_starts_mpi() {
     let folder = with_path();
-    // Open MPI cannot start with a transport that does not exist.
-    Outcome::of(folder.command(0, "bc graph.txt").env("OMPI_MCA_pml", "absent")).succeeded();
+    let step = |tasks| vec![("SLURM_STEP_NUM_TASKS", tasks), ("PMIX_RANK", "0")];
+    let interactive_shell = [step("4"), vec![("SLURM_PTY_PORT", "1")]].concat();
+    for (ranks, arguments, variables) in [
+        (0, "bc graph.txt", Vec::new()),
+        (1, "bc graph.txt", Vec::new()),
+        (0, "bc graph.txt", step("1")),
+        (0, "bc graph.txt", interactive_shell),
+        (2, "--version", Vec::new()),
+        (2, "bc --help", Vec::new()),
+    ] {
+        let mut command = folder.command(ranks, arguments);
+        // Open MPI cannot start with a transport that does not exist.
+        let run = Outcome::of(command.env("OMPI_MCA_pml", "absent").envs(variables)).succeeded();
+        let first_line = run.stdout.lines().next().unwrap();
+        assert_eq!(run.stdout.lines().filter(|line| *line == first_line).count(), 1);
+    }
 }
 
 #[test]

@@ -163,10 +163,9 @@ fn every_rank_writes_through_mpi_io() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn ldbcs_published_distances() {
-    let (folder, Some(graph)) = (Folder::new(), shared("formats/example-directed.e")) else {
-        return;
-    };
+    let (folder, graph) = (Folder::new(), shared("formats/example-directed.e"));
     folder.write("sources.txt", "1");
     for (flag, answers) in [("", "BFS"), ("--weighted", "SSSP")] {
         let published =

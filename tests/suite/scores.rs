@@ -214,13 +214,14 @@ fn graphs_with_hardly_any_vertices_score_zero() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn lagraphs_published_scores() {
     let folder = Folder::new();
     for (file, sources, expected) in [
         ("karate.mtx", "7\n30\n1\n10", [21.8889, 1.41667, 13.4571]),
         ("west0067.mtx", "14\n59\n2\n19", [7.37262, 5.3892, 4.53788]),
     ] {
-        let Some(path) = crate::support::shared(&format!("formats/{file}")) else { return };
+        let path = crate::support::shared(&format!("formats/{file}"));
         folder.write("sources.txt", sources);
         let scores = folder.scores(2, &format!("{} --sources sources.txt", path.display()));
         assert!(

@@ -137,9 +137,7 @@ pub(super) fn run(world: &World, args: &CongestArgs) -> Result<()> {
         Problem::Bc => (args.output.as_deref(), None),
         Problem::Apsp => (None, args.output.as_deref()),
     };
-    for path in args.output.iter().chain(&args.stats) {
-        staged::check_writable(comm, path, &[input])?;
-    }
+    staged::check_all_writable(comm, &[&args.output, &args.stats], &[input])?;
     let score_file = scores_path.map(ScoreFile::named).transpose()?;
 
     let (graph, read) = timed(|| args.graph.read(world))?;

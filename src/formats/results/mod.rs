@@ -1,4 +1,4 @@
-//! Result files. `docs/results.md` describes them for users.
+//! Result files. `docs/reference.md` describes them for users.
 
 mod paths;
 mod scores;

@@ -167,7 +167,7 @@ impl<'a> PathsFile<'a> {
         self.write_cells("predecessor_count", tiles, |index| &sets[index].counts)
     }
 
-    /// Writes one value a cell; `cells` gives those of the tile at an index.
+    /// Writes one value per cell; `cells` gives those of the tile at an index.
     fn write_cells<'t, T: H5Type + Pod>(
         &self,
         name: &str,
@@ -201,12 +201,8 @@ fn check_room(
     let cells = (rows as u64).saturating_mul(columns as u64);
     let size =
         ByteSize(cells.saturating_mul(cell_bytes).saturating_add(8 * (rows + columns) as u64));
-    let more = if layout.predecessors { ", and 8 bytes a predecessor" } else { "" };
+    let more = if layout.predecessors { ", and 8 bytes per predecessor" } else { "" };
     log::info!("{} will take {size}{more}", path.display());
-    if comm.is_root() {
-        // Those of killed runs are as large as this file.
-        staged::remove_drafts(path);
-    }
     comm.on_root(|| match staged::free_bytes(path).map(ByteSize) {
         Some(free) if free < size => Err(Error::output(
             path,

@@ -8,7 +8,7 @@ use super::{FORMAT_VERSION, record_provenance};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::formats::hdf5::Writer;
-use crate::formats::{hdf5_signs, staged};
+use crate::formats::{hdf5_signs, staged, stream};
 use crate::graph::{Graph, Label};
 
 /// The rows that a rank formats at a time.
@@ -38,7 +38,7 @@ impl ScoreFile {
             _ if hdf5_signs::is_asked_for(path)? => None,
             Some("csv") => Some(b','),
             Some("tsv") => Some(b'\t'),
-            None if staged::is_stdout(path) || path.starts_with("/dev") => Some(b','),
+            None if staged::is_stdout(path) || stream::is_stream(path) => Some(b','),
             _ => {
                 let path = path.display();
                 return Err(Error::usage(format!("{path}: end the name in .csv, .tsv or .h5")));

@@ -1,6 +1,7 @@
 //! What the tests share: a way to run the program, graphs to give it, and the right answers.
 
 pub mod graphs;
+pub mod launch;
 pub mod program;
 pub mod reference;
 
@@ -17,11 +18,12 @@ pub fn assert_close(found: &[f64], expected: &[f64], context: &str) {
     }
 }
 
-/// A file of the reference data beside the project. Tests that need one pass where it is absent.
-pub fn shared(name: &str) -> Option<std::path::PathBuf> {
+/// A file of the reference data beside the project.
+///
+/// A test that calls this is marked `#[ignore = "needs ../shared"]`, so that it is reported as
+/// skipped. `make test` includes those tests where the folder exists.
+pub fn shared(name: &str) -> std::path::PathBuf {
     let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name);
-    if !path.exists() {
-        println!("skipped: ../shared/{name} is absent");
-    }
-    path.exists().then_some(path)
+    assert!(path.exists(), "../shared/{name} is absent");
+    path
 }

@@ -2,7 +2,9 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Output};
+
+use super::launch::launcher;
 
 /// A scratch folder, which is the working directory of the commands that it runs.
 pub struct Folder(tempfile::TempDir);
@@ -43,30 +45,17 @@ impl Folder {
     }
 
     /// `mrbc ARGUMENTS` under `mpirun -n RANKS`, or with no launcher if `ranks` is 0.
-    /// The arguments are split at spaces. A command that hangs is ended after two minutes.
+    /// The arguments are split at spaces.
     pub fn command(&self, ranks: usize, arguments: &str) -> Command {
-        let mut command = Command::new("timeout");
-        command.args(["--kill-after=5", "120"]);
-        if ranks > 0 {
-            command.args(["mpirun", "-n", &ranks.to_string()]);
-        }
+        let mut command = launcher(ranks, self.0.path());
         command.arg(env!("CARGO_BIN_EXE_mrbc")).args(arguments.split_whitespace());
-        command.current_dir(self.0.path()).stdin(Stdio::null()).env_remove("RUST_LOG").envs([
-            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-            ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
-            ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
-            // Tests run side by side, so ranks must neither spin nor all bind to the first cores.
-            ("OMPI_MCA_mpi_yield_when_idle", "1"),
-            ("OMPI_MCA_hwloc_base_binding_policy", "none"),
-            // Shared memory and loopback only. Naming the transport also starts MPI faster.
-            ("OMPI_MCA_pml", "ob1"),
-            ("OMPI_MCA_btl", "self,vader"),
-            ("OMPI_MCA_oob_tcp_if_include", "lo"),
-            ("OMPI_MCA_odls_base_sigkill_timeout", "0"),
-        ]);
-        // Launchers that start together race to create a shared session folder.
-        command.env("TMPDIR", self.0.path());
+        command
+    }
+
+    /// As [`Self::command`], but each rank is a shell `script`, in which `$0` is the program.
+    pub fn shell(&self, ranks: usize, script: &str) -> Command {
+        let mut command = launcher(ranks, self.0.path());
+        command.args(["sh", "-c", script, env!("CARGO_BIN_EXE_mrbc")]);
         command
     }
 
