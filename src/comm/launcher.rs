@@ -10,9 +10,8 @@ use crate::error::{Error, Result};
 const RANK_VARIABLES: [&str; 5] =
     ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PMI_ID", "PALS_RANKID"];
 
-/// Variables that give the number of processes launched, the most trustworthy first: `mpirun`
-/// inside a Slurm job starts its daemons with `srun`, and the ranks inherit that step's count.
-const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+/// Variables by which an MPI launcher gives the number of processes.
+const SIZE_VARIABLES: [&str; 2] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"];
 
 /// Variables that `srun` never sets: those of Open MPI's `mpirun`, of MPICH's and of Cray's.
 const MPIRUN_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "MPI_LOCALRANKID", "PALS_RANKID"];
@@ -32,19 +31,18 @@ struct Launch {
 
 impl Launch {
     fn detect() -> Self {
-        let by_mpirun = first_number(&MPIRUN_VARIABLES).is_some();
-        if !by_mpirun && slurm::step_variables_are_inherited() {
+        let (rank, size) = (first_number(&RANK_VARIABLES), first_number(&SIZE_VARIABLES));
+        let tasks = first_number(&["SLURM_STEP_NUM_TASKS"]);
+        // Another launcher's ranks inherit the variables of the step that it or its daemons run in.
+        if tasks.is_none() || first_number(&MPIRUN_VARIABLES).is_some() {
+            return Self { rank, size, by_srun: false };
+        }
+        if (size.is_none() || size == tasks) && slurm::step_variables_are_inherited() {
             return Self::default();
         }
-        let by_srun = !by_mpirun && first_number(&["SLURM_STEP_NUM_TASKS"]).is_some();
-        // A step may have inherited PMI_SIZE from an outer one, but its own count is always fresh.
-        let sizes: &[&str] = if by_srun { &["SLURM_STEP_NUM_TASKS"] } else { &SIZE_VARIABLES };
-        let mut size = first_number(sizes);
-        if !by_mpirun && first_number(&["SLURM_HET_SIZE"]).is_some() {
-            // The parts of a heterogeneous step count only their own tasks.
-            size = size.filter(|&size| size > 1);
-        }
-        Self { rank: first_number(&RANK_VARIABLES), size, by_srun }
+        // The parts of a heterogeneous step may each count only their own tasks.
+        let is_part = first_number(&["SLURM_HET_SIZE"]).is_some();
+        Self { rank, size: size.max(tasks).filter(|&size| size > 1 || !is_part), by_srun: true }
     }
 
     /// One rank needs no MPI, and so may run any number of times in one job step.

@@ -15,7 +15,7 @@ struct Task {
     has_terminal: bool,
 }
 
-/// Whether any step variables in the environment describe a shell above this process.
+/// Whether the step variables in the environment describe a shell above this process.
 pub(super) fn step_variables_are_inherited() -> bool {
     match env::var("SLURM_TASK_PID").ok().and_then(|id| task(id.parse().ok()?)) {
         Some(task) => task.is_job_shell || (task.has_terminal && !task.is_this_process),

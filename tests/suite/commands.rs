@@ -171,6 +171,14 @@ fn only_a_run_of_several_ranks_starts_mpi() {
 }
 
 #[test]
+fn mpirun_in_an_interactive_slurm_shell_starts_one_job() {
+    let folder = with_path();
+    let mut command = folder.command(2, "bc graph.txt --stats stats.json");
+    Outcome::of(command.envs([("SLURM_STEP_NUM_TASKS", "1"), ("SLURM_PTY_PORT", "1")])).succeeded();
+    assert_eq!(folder.json("stats.json")["ranks"], 2);
+}
+
+#[test]
 fn threads_follow_the_core_binding() {
     let (folder, cores) = (with_path(), std::thread::available_parallelism().unwrap().get());
     let launch = |ranks, binding| {
