@@ -13,6 +13,7 @@ mod generate;
 mod grouping;
 mod labels;
 mod lookup;
+mod margin;
 mod size;
 
 use std::ops::Range;
@@ -28,6 +29,7 @@ pub(crate) use generate::{Recipe, Shape, generate};
 pub(crate) use grouping::{KeySorter, group_by_key};
 pub use labels::Label;
 pub(crate) use labels::Labels;
+pub(crate) use margin::TieMargin;
 pub(crate) use size::Size;
 
 /// The most vertices that a graph may have.

@@ -125,6 +125,17 @@ impl Kernel {
         }
     }
 
+    /// Runs `work` with rows of [`WIDEST`] lanes, without compiling it for the others.
+    pub(crate) fn dispatch_widest<Work: ForLanes>(self, work: Work) -> Work::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512 => work.run::<Row<avx512::Avx512, { WIDEST / 8 }, u64>>(),
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2 => work.run::<Row<avx2::Avx2, { WIDEST / 4 }, u64>>(),
+            _ => work.run::<Row<Portable, { WIDEST / 4 }, u64>>(),
+        }
+    }
+
     /// Runs `work` with rows of one lane, without compiling it for the others.
     pub(crate) fn dispatch_scalar<Work: ForLanes>(work: Work) -> Work::Output {
         work.run::<Scalar>()

@@ -1,0 +1,119 @@
+//! Exact betweenness and shortest paths over a contraction hierarchy that keeps path counts.
+//!
+//! On a road network a search takes thousands of rounds, with little to do in each. A hierarchy
+//! adds shortcuts, so that every shortest path is exactly one path that goes up and then down. The
+//! way down is a DAG whose order is the same for every source, so all lanes are full and there is
+//! no queue.
+//!
+//! | step | file | cost |
+//! | --- | --- | --- |
+//! | decide, once | [`allowance`] | a few thousand vertices |
+//! | contract, once | [`contraction`], [`witness`] | that of some hundred searches |
+//! | lay out, once | [`tree`], [`pockets`] | linear |
+//! | sweep, per 64 sources | [`climb`], [`sweep`] | the arcs outside pockets, most of them scalar |
+//! | unpack, per batch of sweeps | [`flows`] | the triangles |
+//!
+//! Geisberger, Sanders, Schultes and Delling, "Contraction hierarchies", WEA 2008, and Delling,
+//! Goldberg, Nowatzyk and Werneck, "PHAST", IPDPS 2011, give the method for distances.
+
+mod allowance;
+mod climb;
+mod contraction;
+mod flows;
+mod pockets;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod witness;
+mod workers;
+
+use std::fmt;
+
+use crate::graph::{Adjacency, TieMargin};
+
+pub(crate) use allowance::Allowance;
+pub(crate) use workers::{Measurer, RowPart, Scorer, Sums};
+
+use contraction::Contraction;
+use pockets::Pockets;
+use tree::Tree;
+
+/// A source.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Start {
+    pub(crate) vertex: u64,
+    /// How many sources it stands for, above 0.
+    pub(crate) weight: f64,
+    /// How many times the paths that start here count for this vertex itself.
+    pub(crate) own_share: f64,
+}
+
+/// Why a graph has no hierarchy.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum GaveUp {
+    FewSources,
+    NotRoadLike,
+    /// With this many vertices still to be removed.
+    TooDense {
+        left: usize,
+    },
+    TooLarge,
+    TieInDoubt,
+    HugeCounts,
+}
+
+impl fmt::Display for GaveUp {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::FewSources => out.write_str("the sources are too few to repay it"),
+            Self::NotRoadLike => {
+                out.write_str("without weights it pays only on sparse, long graphs")
+            }
+            Self::TooDense { left } => write!(out, "shortcuts multiply, with {left} vertices left"),
+            Self::TooLarge => out.write_str("it does not fit in the memory budget"),
+            Self::TieInDoubt => out.write_str(
+                "two routes differ by more than rounding, and yet could tie on a longer path",
+            ),
+            Self::HugeCounts => out.write_str("a shortcut stands for too many paths to count"),
+        }
+    }
+}
+
+/// The hierarchy of one graph. Threads share it.
+pub(crate) struct Hierarchy {
+    tree: Tree,
+    pockets: Pockets,
+    margin: TieMargin,
+}
+
+impl Hierarchy {
+    /// Contracts a whole graph. Its vertices stand for `target_weights` targets, or if there are
+    /// none for one each.
+    pub(crate) fn build(
+        graph: &Adjacency,
+        margin: TieMargin,
+        target_weights: &[f64],
+        allowance: &Allowance,
+    ) -> Result<Self, GaveUp> {
+        let mut tree =
+            Tree::new(graph, Contraction::run(graph, margin, allowance)?, target_weights)?;
+        let pockets = Pockets::find(&mut tree, margin);
+        Ok(Self { tree, pockets, margin })
+    }
+
+    /// Sources that are sorted by this key are close together, and share the most work.
+    pub(crate) fn place_of(&self, vertex: u64) -> u32 {
+        self.tree.places[vertex as usize]
+    }
+
+    /// The arcs and shortcuts.
+    pub(crate) fn arc_count(&self) -> usize {
+        self.tree.arcs.len()
+    }
+
+    /// The memory that it holds.
+    pub(crate) fn bytes(&self) -> u64 {
+        (self.tree.bytes() + self.pockets.bytes()) as u64
+    }
+}
