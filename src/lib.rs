@@ -55,6 +55,8 @@ mod partition;
 mod plan;
 mod run;
 mod technique;
+#[cfg(test)]
+mod testing;
 mod world;
 
 #[cfg(feature = "cli")]

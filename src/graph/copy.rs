@@ -1,5 +1,6 @@
 //! Moves a graph between ranks.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{Adjacency, Graph, Labels};
@@ -10,6 +11,11 @@ impl Graph {
     pub(crate) fn gather(&self, comm: &Comm) -> Adjacency {
         let wanted = if comm.is_root() { 0..self.vertex_count() } else { 0..0 };
         self.fetch_rows(comm, comm, wanted)
+    }
+
+    /// As [`Self::gather`], but with no copy where there is only one rank.
+    pub(crate) fn on_root(&self, comm: &Comm) -> Cow<'_, Adjacency> {
+        if comm.size() == 1 { Cow::Borrowed(&self.arcs) } else { Cow::Owned(self.gather(comm)) }
     }
 
     /// A copy, without labels, for each `group` of consecutive ranks of `world`.

@@ -13,6 +13,7 @@ mod generate;
 mod grouping;
 mod labels;
 mod lookup;
+#[allow(dead_code, reason = "the planner does not ask for it yet")]
 mod margin;
 mod size;
 

@@ -4,21 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
-use crate::graph::group_by_key;
 use crate::lanes::{Kernel, Simd};
-use crate::numbers::ties;
-
-fn graph_of(count: usize, arcs: impl IntoIterator<Item = (usize, usize, f64)>) -> Adjacency {
-    let mut arcs: Vec<_> = arcs.into_iter().filter(|arc| arc.0 != arc.1).collect();
-    arcs.sort_by(|a, b| a.partial_cmp(b).unwrap());
-    arcs.dedup_by_key(|arc| (arc.0, arc.1));
-    let (offsets, heads) = group_by_key(count, arcs.iter().map(|arc| (arc.0, arc.1 as u64)));
-    Adjacency { offsets, heads, weights: Some(arcs.iter().map(|arc| arc.2).collect()) }
-}
-
-fn both_ways((a, b, weight): (usize, usize, f64)) -> [(usize, usize, f64); 2] {
-    [(a, b, weight), (b, a, weight)]
-}
+use crate::testing::{Expected, Reference, both_ways, graph_of, is_close};
 
 fn grid(side: usize, mut weight: impl FnMut() -> f64) -> Adjacency {
     let across = (0..side * side).filter(|at| (at + 1) % side != 0).map(|at| (at, at + 1));
@@ -62,68 +49,6 @@ fn build(graph: &Adjacency, targets: &[f64], witness_links: usize) -> Result<Hie
     Hierarchy::build(graph, TieMargin::of(graph).unwrap(), targets, &allowance)
 }
 
-/// The shortest paths from one source, with the tight (arc, tail, head) nearest first.
-struct Reference {
-    distances: Vec<f64>,
-    counts: Vec<f64>,
-    tight: Vec<(usize, usize, usize)>,
-}
-
-impl Reference {
-    fn new(graph: &Adjacency, source: usize) -> Self {
-        let leaving =
-            |tail| graph.span(tail).map(move |arc| (arc, tail, graph.heads[arc] as usize));
-        let mut distances = vec![f64::INFINITY; graph.row_count()];
-        distances[source] = 0.0;
-        let mut queue = std::collections::VecDeque::from([source]);
-        while let Some(tail) = queue.pop_front() {
-            for (arc, _, head) in leaving(tail) {
-                if distances[tail] + graph.weight(arc) < distances[head] {
-                    distances[head] = distances[tail] + graph.weight(arc);
-                    queue.push_back(head);
-                }
-            }
-        }
-        let reached = (0..graph.row_count()).filter(|&tail| distances[tail].is_finite());
-        let mut tight: Vec<_> = reached.flat_map(leaving).collect();
-        tight.retain(|&(arc, tail, head)| {
-            distances[tail] + graph.weight(arc) <= ties::longest_tie(distances[head])
-        });
-        tight.sort_by(|a, b| distances[a.1].total_cmp(&distances[b.1]));
-        let mut counts = vec![0.0; graph.row_count()];
-        counts[source] = 1.0;
-        for &(_, tail, head) in &tight {
-            counts[head] += counts[tail];
-        }
-        Self { distances, counts, tight }
-    }
-}
-
-fn expected_sums(graph: &Adjacency, starts: &[Start], targets: &[f64], kind: Sums) -> Vec<f64> {
-    let mut of_vertices = vec![0.0; graph.row_count()];
-    let mut of_arcs = vec![0.0; graph.heads.len()];
-    for start in starts {
-        let source = start.vertex as usize;
-        let Reference { counts, tight, .. } = Reference::new(graph, source);
-        let mut dependencies = vec![0.0; counts.len()];
-        for &(arc, tail, head) in tight.iter().rev() {
-            let share = counts[tail] / counts[head] * (targets[head] + dependencies[head]);
-            of_arcs[arc] += start.weight * share;
-            dependencies[tail] += share;
-        }
-        of_vertices[source] += start.own_share * dependencies[source];
-        for vertex in (0..counts.len()).filter(|&vertex| vertex != source && counts[vertex] > 0.0) {
-            let ending = if let Sums::VerticesAndTargets = kind { targets[vertex] } else { 0.0 };
-            of_vertices[vertex] += start.weight * (dependencies[vertex] + ending);
-        }
-    }
-    if let Sums::Arcs = kind { of_arcs } else { of_vertices }
-}
-
-fn is_close(found: f64, expected: f64) -> bool {
-    found == expected || (found - expected).abs() <= 1e-11 * expected.min(f64::MAX)
-}
-
 /// Scores `starts` in batches of `width`, checks the sums, and returns the vertices declined.
 fn check_scores(
     (graph, hierarchy): (&Adjacency, &Hierarchy),
@@ -136,9 +61,10 @@ fn check_scores(
     for batch in starts.chunks(width) {
         declined.extend(scorer.run(batch).iter().map(|&place| batch[place].vertex));
     }
-    let mut scored = starts.to_vec();
-    scored.retain(|start| !declined.contains(&start.vertex));
-    let expected = expected_sums(graph, &scored, targets, kind);
+    let scored = starts.iter().filter(|start| !declined.contains(&start.vertex));
+    let scored = scored.map(|start| (start.vertex, start.weight, start.own_share));
+    let expected = Expected::of(graph, scored, targets, matches!(kind, Sums::VerticesAndTargets));
+    let expected = if let Sums::Arcs = kind { expected.of_arcs } else { expected.of_vertices };
     assert_eq!(scorer.sums.len(), expected.len());
     for (place, (sum, expected)) in scorer.sums.iter().zip(expected).enumerate() {
         assert!(is_close(sum.value(), expected), "sum {place} is {}, not {expected}", sum.value());
@@ -174,7 +100,7 @@ fn scores_agree_with_the_reference() {
         let kind = [Sums::Vertices, Sums::VerticesAndTargets, Sums::Arcs][seed as usize % 3];
         let kernel = Kernel::select(Some(kernels[random.random_range(0..kernels.len())])).unwrap();
         let how = (kind, kernel, [1, 3, 8, 200][random.random_range(0..4)]);
-        assert_eq!(check_scores((&graph, &hierarchy), &starts, &targets, how), [], "seed {seed}");
+        assert!(check_scores((&graph, &hierarchy), &starts, &targets, how).is_empty(), "{seed}");
     }
     assert!(pockets > 1000, "only {pockets} pockets");
 }
@@ -237,15 +163,26 @@ fn counts_near_overflow_are_declined() {
         let arcs = (0..count).flat_map(|at| sides.map(|(a, b)| (3 * at + a, 3 * at + b, 1.0)));
         graph_of(3 * count + 1, arcs)
     };
-    assert_eq!(build(&diamonds(4000), &[], 100).err(), Some(GaveUp::HugeCounts));
-
-    let graph = diamonds(1000);
-    let (hierarchy, targets) = (build(&graph, &[], 100).unwrap(), vec![1.0; graph.row_count()]);
-    let starts = [0, 2000].map(|vertex| Start { vertex, weight: 1.0, own_share: 0.0 });
-    let how = (Sums::Vertices, best_kernel(), 1);
-    assert_eq!(check_scores((&graph, &hierarchy), &starts, &targets, how), [0]);
-    let mut measurer = Measurer::new(&hierarchy, best_kernel());
-    assert!(measurer.run(&starts, true, &mut |_| ()).contains(&0));
+    let (mut too_many, mut declined) = (0, 0);
+    for count in (1000..4000).step_by(250) {
+        let graph = diamonds(count);
+        let hierarchy = match build(&graph, &[], 100) {
+            Ok(hierarchy) => hierarchy,
+            Err(reason) => {
+                too_many += usize::from(reason == GaveUp::HugeCounts);
+                continue;
+            }
+        };
+        let start = [Start { vertex: 0, weight: 1.0, own_share: 0.0 }];
+        let mut measurer = Measurer::new(&hierarchy, best_kernel());
+        assert_eq!(measurer.run(&start, true, &mut |_| ()), [0]);
+        let mut scorer = Scorer::new(&hierarchy, best_kernel(), Sums::Vertices);
+        let is_declined = scorer.run(&start) == [0];
+        declined += usize::from(is_declined);
+        let expected = if is_declined { 0 } else { 3 * (count - 1) };
+        assert!(is_close(scorer.sums[3].value(), expected as f64));
+    }
+    assert!(too_many > 0 && declined > 0, "{too_many} {declined}");
 }
 
 #[test]

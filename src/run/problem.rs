@@ -5,7 +5,7 @@ use crate::engine::{Goal, Schedule, Scoring, Source};
 use crate::error::Result;
 use crate::formats::checkpoint::Progress;
 use crate::graph::Graph;
-use crate::plan::reduce::{self, Reduction, Split};
+use crate::plan::reduce::{self, Reduction, Restoration, Scored, Set, Split};
 use crate::plan::{Options, Plan, Request, Selection};
 use crate::world::{World, resident_bytes};
 
@@ -31,7 +31,7 @@ pub(super) fn should_reduce(
         || (is_at_hand
             && !graph.directed
             && sources >= SOURCES_A_DEGREE * graph.arc_count() / vertices);
-    let needed = world.comm.max(resident_bytes()) + reduce::peak_bytes(graph);
+    let needed = world.comm.max(resident_bytes()) + reduce::peak_bytes(graph, Scored::Vertices);
     // The rounds need room too, beside the graph that the reductions leave.
     let has_room = needed <= world.memory_bytes / 3 * 2;
     // A reduction moves sources, and with them the distances that ties are relative to. Whole
@@ -47,6 +47,7 @@ pub(super) struct Problem<'a> {
     pub(super) is_reduced: bool,
     pub(super) sources: Vec<Source>,
     split: Option<Split>,
+    restoration: Option<Restoration>,
 }
 
 impl<'a> Problem<'a> {
@@ -57,12 +58,21 @@ impl<'a> Problem<'a> {
         selection: &Selection,
         is_reduced: bool,
     ) -> Self {
-        let Reduction { mut sources, split } = if is_reduced {
-            reduce::reduce(comm, original, &selection.vertices)
+        let source =
+            |&vertex| Source { own_share: options.endpoints.into(), ..Source::new(vertex) };
+        let sources: Vec<_> = selection.vertices.iter().map(source).collect();
+        let (mut sources, split, restoration) = if is_reduced {
+            let request = reduce::Request {
+                sources: &sources,
+                target_weights: &[],
+                scored: Scored::Vertices,
+                set: Set::One,
+            };
+            let Reduction { sources, split, restoration } =
+                reduce::reduce(comm, original, original.on_root(comm), &request);
+            (sources, split, Some(restoration))
         } else {
-            let source =
-                |&vertex| Source { own_share: options.endpoints.into(), ..Source::new(vertex) };
-            Reduction { sources: selection.vertices.iter().map(source).collect(), split: None }
+            (sources, None, None)
         };
         if is_reduced && sources.len() < selection.vertices.len() {
             log::info!(
@@ -72,7 +82,7 @@ impl<'a> Problem<'a> {
             );
         }
         (0..).zip(&mut sources).for_each(|(index, source)| source.index = index);
-        Self { original, options, is_reduced, sources, split }
+        Self { original, options, is_reduced, sources, split, restoration }
     }
 
     pub(super) fn graph(&self) -> &Graph {
@@ -114,8 +124,8 @@ impl<'a> Problem<'a> {
 
     /// Turns this rank's scores of the problem into its scores of the user's graph.
     pub(super) fn restore(self, comm: &Comm, scores: Vec<f64>) -> Vec<f64> {
-        match self.split {
-            Some(split) => split.restore(comm, self.original, &scores),
+        match self.restoration {
+            Some(restoration) => restoration.restore(comm, scores, self.original.arcs.row_count()),
             None => scores,
         }
     }

@@ -5,86 +5,19 @@
 //! that a vertex separates are counted by arithmetic. A block in which no shortest path has an
 //! inner vertex is dropped: every bridge, and so every hanging tree, and every unweighted clique.
 
+use super::Scored;
+use super::forest::{Forest, Mass, NONE, Sides};
 use crate::graph::Adjacency;
 
-const NONE: u32 = u32::MAX;
-
+/// The blocks that are kept, side by side.
 pub(super) struct Blocks {
     pub(super) arcs: Adjacency,
-    /// For each copy.
-    pub(super) originals: Vec<u32>,
-    pub(super) source_weights: Vec<f64>,
-    pub(super) target_weights: Vec<f64>,
-    /// For each original vertex.
-    pub(super) separated_pairs: Vec<f64>,
-}
-
-/// Some vertices, counted as sources and as targets.
-#[derive(Clone, Copy, Default)]
-struct Mass {
-    sources: f64,
-    targets: f64,
-}
-
-impl Mass {
-    fn plus(self, other: Self) -> Self {
-        Self { sources: self.sources + other.sources, targets: self.targets + other.targets }
-    }
-
-    fn minus(self, other: Self) -> Self {
-        Self { sources: self.sources - other.sources, targets: self.targets - other.targets }
-    }
-}
-
-/// A depth-first forest. A block is named after its *first* vertex, the child of its *top* vertex.
-struct Forest {
-    preorder: Vec<u32>,
-    number: Vec<u32>,
-    parent: Vec<u32>,
-    /// The block of the edge from each vertex to its parent.
-    block: Vec<u32>,
-}
-
-impl Forest {
-    /// Hopcroft and Tarjan's search, with its own stack.
-    fn search(arcs: &Adjacency) -> Self {
-        let count = arcs.row_count();
-        let (mut number, mut parent) = (vec![NONE; count], vec![NONE; count]);
-        let (mut low, mut preorder, mut stack) = (vec![NONE; count], Vec::new(), Vec::new());
-        for root in 0..count {
-            let mut entering = (number[root] == NONE).then_some(root);
-            loop {
-                if let Some(vertex) = entering {
-                    number[vertex] = preorder.len() as u32;
-                    preorder.push(vertex as u32);
-                    stack.push((vertex, arcs.row(vertex).iter()));
-                }
-                let Some((vertex, neighbours)) = stack.last_mut() else { break };
-                let vertex = *vertex;
-                entering = neighbours.map(|&head| head as usize).find(|&head| {
-                    low[vertex] = low[vertex].min(number[head]);
-                    number[head] == NONE
-                });
-                if let Some(child) = entering {
-                    parent[child] = vertex as u32;
-                } else if let (Some(_), Some(&(above, _))) = (stack.pop(), stack.last()) {
-                    low[above] = low[above].min(low[vertex]);
-                }
-            }
-        }
-        let mut block = vec![NONE; count];
-        for &vertex in preorder.iter().filter(|&&vertex| parent[vertex as usize] != NONE) {
-            let above = parent[vertex as usize] as usize;
-            block[vertex as usize] =
-                if low[vertex as usize] >= number[above] { vertex } else { block[above] };
-        }
-        Self { preorder, number, parent, block }
-    }
-
-    /// An edge is in the block of its deeper end.
-    fn block_of_edge(&self, a: usize, b: usize) -> usize {
-        self.block[if self.number[a] > self.number[b] { a } else { b }] as usize
-    }
+    /// For each copy of a vertex.
+    pub(super) masses: Vec<Mass>,
+    /// For each score of the blocks, the place of the original's score that it adds to.
+    pub(super) originals: Vec<usize>,
+    /// For each score of the original, the part that needs no search.
+    pub(super) known: Vec<f64>,
 }
 
 /// A vertex in one block.
@@ -92,104 +25,163 @@ impl Forest {
 struct Member {
     vertex: u32,
     block: u32,
-    /// Itself, and all that is reached from the block only through it.
-    behind: Mass,
 }
 
-pub(super) fn split(arcs: &Adjacency, source_weights: &[f64]) -> Blocks {
+struct Cut<'a> {
+    arcs: &'a Adjacency,
+    forest: Forest,
+    sides: Sides,
+    /// By block.
+    is_kept: Vec<bool>,
+}
+
+pub(super) fn split(arcs: &Adjacency, masses: &[Mass], scored: Scored) -> Blocks {
     let forest = Forest::search(arcs);
-    let (mut members, separated_pairs) = weigh(&forest, source_weights);
-
-    let count = arcs.row_count();
-    let (mut block_sizes, mut block_arcs) = (vec![0u64; count], vec![0u64; count]);
-    members.iter().for_each(|member| block_sizes[member.block as usize] += 1);
-    for tail in 0..count {
-        arcs.row(tail)
-            .iter()
-            .for_each(|&head| block_arcs[forest.block_of_edge(tail, head as usize)] += 1);
-    }
-    let is_kept = |block: usize| match (block_sizes[block], &arcs.weights) {
-        (size, Some(_)) => size > 2,
-        (size, None) => block_arcs[block] < size * (size - 1),
+    let cut = Cut { arcs, sides: forest.weigh(masses), is_kept: kept(arcs, &forest), forest };
+    let members = cut.members();
+    let mut originals = Vec::new();
+    let known = match scored {
+        Scored::Arcs | Scored::Edges => cut.score_dropped_blocks(scored),
+        Scored::Vertices | Scored::Endpoints => {
+            originals.extend(members.iter().map(|member| member.vertex as usize));
+            let mut known = cut.sides.separated_pairs.clone();
+            if scored == Scored::Endpoints {
+                for ((score, mass), &others) in known.iter_mut().zip(masses).zip(&cut.sides.others)
+                {
+                    *score += mass.pairs_with(others);
+                }
+            }
+            known
+        }
     };
-    members.retain(|member| is_kept(member.block as usize));
-    // In this order the copies keep the locality of the file, and their rows stay sorted.
-    members.sort_unstable_by_key(|member| u64::from(member.vertex) << 32 | u64::from(member.block));
+    Blocks {
+        arcs: cut.copy_arcs(&members, scored, &mut originals),
+        masses: members.iter().map(|&member| cut.behind(member)).collect(),
+        originals,
+        known,
+    }
+}
 
-    let (mut own_copy, mut top_copy) = (vec![NONE; count], vec![NONE; count]);
-    for (copy, &Member { vertex, block, .. }) in (0..).zip(&members) {
-        match forest.block[vertex as usize] == block {
-            true => own_copy[vertex as usize] = copy,
-            false => top_copy[block as usize] = copy,
+/// For each block, whether a shortest path in it may have an inner vertex.
+fn kept(arcs: &Adjacency, forest: &Forest) -> Vec<bool> {
+    // The vertices other than the top, and the edges.
+    let mut sizes = vec![(0u64, 0u64); arcs.row_count()];
+    for (&block, &edges) in forest.blocks.iter().zip(&forest.rising_edges) {
+        if let Some(size) = sizes.get_mut(block as usize) {
+            *size = (size.0 + 1, size.1 + u64::from(edges));
         }
     }
-    let copy_in = |block: usize, vertex: usize| match forest.block[vertex] as usize == block {
-        true => own_copy[vertex],
-        false => top_copy[block],
+    let is_kept = |(others, edges): (u64, u64)| {
+        if arcs.weights.is_some() { others > 1 } else { 2 * edges < others * (others + 1) }
     };
-    let weights = arcs.weights.as_ref().map(|_| Vec::new());
-    let mut kept =
-        Adjacency { offsets: vec![0], heads: Vec::with_capacity(arcs.heads.len()), weights };
-    let mut row = Vec::new();
-    for tail in
-        members.chunk_by(|a, b| a.vertex == b.vertex).map(|copies| copies[0].vertex as usize)
-    {
-        row.clear();
-        for arc in arcs.span(tail) {
-            let head = arcs.heads[arc] as usize;
-            let block = forest.block_of_edge(tail, head);
-            if top_copy[block] != NONE {
-                row.push((block, copy_in(block, head), arc));
+    sizes.into_iter().map(is_kept).collect()
+}
+
+impl Cut<'_> {
+    fn keeps(&self, block: u32) -> bool {
+        self.is_kept.get(block as usize) == Some(&true)
+    }
+
+    /// The member itself, and all that its block reaches only through it.
+    fn behind(&self, Member { vertex, block }: Member) -> Mass {
+        if self.forest.blocks[vertex as usize] == block {
+            self.sides.behind[vertex as usize]
+        } else {
+            self.sides.outside[block as usize]
+        }
+    }
+
+    /// The members of the kept blocks, by vertex and then by block. In this order the copies keep
+    /// the locality of the file, and their rows stay sorted.
+    fn members(&self) -> Vec<Member> {
+        let Forest { parents, blocks, .. } = &self.forest;
+        let own = (0..).zip(blocks).map(|(vertex, &block)| Member { vertex, block });
+        let tops = (0..).zip(parents).map(|(block, &vertex)| Member { vertex, block });
+        let mut members: Vec<_> = own.chain(tops).filter(|it| self.keeps(it.block)).collect();
+        // A stable sort profits from the long sorted run at the front.
+        members.sort_by_key(|member| u64::from(member.vertex) << 32 | u64::from(member.block));
+        members
+    }
+
+    /// The arcs between `members`. Notes the `originals` of those that are scored.
+    fn copy_arcs(
+        &self,
+        members: &[Member],
+        scored: Scored,
+        originals: &mut Vec<usize>,
+    ) -> Adjacency {
+        let Self { arcs, forest, .. } = self;
+        // Each vertex's own block and its copy there, and the copy of each block's top.
+        let mut own_copies: Vec<_> = forest.blocks.iter().map(|&block| (block, NONE)).collect();
+        let mut top_copies = vec![NONE; arcs.row_count()];
+        for (copy, &Member { vertex, block }) in (0..).zip(members) {
+            if forest.blocks[vertex as usize] == block {
+                own_copies[vertex as usize].1 = copy;
+            } else {
+                top_copies[block as usize] = copy;
             }
         }
-        row.sort_unstable();
-        for copy in row.chunk_by(|a, b| a.0 == b.0) {
-            kept.heads.extend(copy.iter().map(|&(_, head, _)| u64::from(head)));
-            kept.offsets.push(kept.heads.len());
-        }
-        kept.weights
-            .iter_mut()
-            .for_each(|weights| weights.extend(row.iter().map(|&(.., arc)| arcs.weight(arc))));
-    }
-    Blocks {
-        arcs: kept,
-        originals: members.iter().map(|member| member.vertex).collect(),
-        source_weights: members.iter().map(|member| member.behind.sources).collect(),
-        target_weights: members.iter().map(|member| member.behind.targets).collect(),
-        separated_pairs,
-    }
-}
 
-/// The members of every block, and for each vertex the (source, target) pairs that it separates.
-fn weigh(forest: &Forest, source_weights: &[f64]) -> (Vec<Member>, Vec<f64>) {
-    let Forest { preorder, parent, block, .. } = forest;
-    let mut subtree: Vec<_> =
-        source_weights.iter().map(|&sources| Mass { sources, targets: 1.0 }).collect();
-    let mut behind = subtree.clone();
-    for &vertex in preorder.iter().rev().filter(|&&vertex| parent[vertex as usize] != NONE) {
-        let (mass, above) = (subtree[vertex as usize], parent[vertex as usize] as usize);
-        subtree[above] = subtree[above].plus(mass);
-        if block[vertex as usize] == vertex {
-            behind[above] = behind[above].plus(mass);
+        let weights = arcs.weights.as_ref().map(|_| Vec::with_capacity(arcs.heads.len()));
+        let heads = Vec::with_capacity(arcs.heads.len());
+        let mut kept = Adjacency { offsets: vec![0], heads, weights };
+        let first_scores = scored.first_scores(arcs);
+        // (block, head's copy, arc)
+        let mut row = Vec::new();
+        for copies in members.chunk_by(|a, b| a.vertex == b.vertex) {
+            let tail = copies[0].vertex as usize;
+            let own = forest.blocks[tail];
+            let top = forest.parents.get(own as usize).map_or(u64::MAX, |&top| top.into());
+            row.clear();
+            for (arc, &head) in arcs.span(tail).zip(arcs.row(tail)) {
+                let (block, copy) = if head == top {
+                    (own, top_copies[own as usize])
+                } else {
+                    own_copies[head as usize]
+                };
+                if copy != NONE {
+                    row.push((block, copy, arc));
+                }
+            }
+            if copies.len() > 1 {
+                row.sort_unstable();
+                for copy in row.chunk_by(|a, b| a.0 == b.0) {
+                    kept.offsets.push(kept.offsets[kept.row_count()] + copy.len());
+                }
+            } else {
+                kept.offsets.push(kept.heads.len() + row.len());
+            }
+            kept.heads.extend(row.iter().map(|&(_, head, _)| u64::from(head)));
+            if let Some(weights) = &mut kept.weights {
+                weights.extend(row.iter().map(|&(.., arc)| arcs.weight(arc)));
+            }
+            if let Some(first_scores) = &first_scores {
+                let first_arc = scored.arcs_of(arcs, tail).start;
+                let places = row.iter().filter_map(|&(.., arc)| arc.checked_sub(first_arc));
+                originals.extend(places.map(|place| first_scores[tail] + place));
+            }
         }
+        kept
     }
 
-    let (mut members, mut separated_pairs) = (Vec::new(), vec![0.0; preorder.len()]);
-    let mut component = Mass::default();
-    for &vertex in preorder {
-        let (at, block) = (vertex as usize, block[vertex as usize]);
-        if parent[at] == NONE {
-            component = subtree[at];
-            continue;
+    /// In a dropped block, an arc carries just the pairs that lie behind its two ends.
+    fn score_dropped_blocks(&self, scored: Scored) -> Vec<f64> {
+        let mut scores = Vec::new();
+        for tail in 0..self.arcs.row_count() {
+            scores.extend(self.arcs.heads[scored.arcs_of(self.arcs, tail)].iter().map(|&head| {
+                let block = self.forest.block_of_edge(tail, head as usize);
+                if self.keeps(block) {
+                    return 0.0;
+                }
+                let [from, to] =
+                    [tail as u32, head as u32].map(|vertex| self.behind(Member { vertex, block }));
+                if scored == Scored::Edges {
+                    from.pairs_with(to)
+                } else {
+                    from.sources * to.targets
+                }
+            }));
         }
-        let top = Member { vertex: parent[at], block, behind: component.minus(subtree[at]) };
-        let own = Member { vertex, block, behind: behind[at] };
-        for member in [own].into_iter().chain((block == vertex).then_some(top)) {
-            // The sources on the block's side pass the vertex to reach the others behind it.
-            let sources = component.sources - member.behind.sources;
-            separated_pairs[member.vertex as usize] += sources * (member.behind.targets - 1.0);
-            members.push(member);
-        }
+        scores
     }
-    (members, separated_pairs)
 }
