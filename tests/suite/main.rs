@@ -9,6 +9,7 @@ mod limits;
 mod memory;
 mod old_checkpoints;
 mod outputs;
+mod partition;
 mod paths;
 mod schedules;
 mod scores;
