@@ -72,7 +72,6 @@ impl World {
             cores.threads = comm.min(cores.threads.min(lent.unwrap_or(usize::MAX)) as u64) as usize;
         }
         let memory_share = memory::default_budget(&node, cores.threads);
-        drop(node);
         let memory_bytes = comm.min(resources.memory_bytes.unwrap_or(memory_share));
         Self { comm, cores, memory_bytes, _session: session }
     }
