@@ -64,7 +64,7 @@ mod world;
 pub use cli::{HugePageAllocator, command_line};
 pub use engine::{Schedule, Simd};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::ReadOptions;
+pub use formats::{Delimiter, Format, ReadOptions};
 pub use graph::{Graph, Label};
 pub use plan::{Options, Replicas, Sources};
 pub use run::betweenness;

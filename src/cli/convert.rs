@@ -10,7 +10,8 @@ use crate::world::World;
 /// Save any graph as HDF5, which loads fastest and which each rank reads only its slice of
 #[derive(clap::Args)]
 #[command(after_help = "The output keeps ids, names, direction and weights. \
-With --weighted, weights that are not lengths are refused now.
+With --weighted, weights that are not lengths are refused now. \
+Of repeated arcs only the lightest is kept, so give --inverse-weights here and not later.
 
 Examples:
   mrbc convert soc-Slashdot0902.txt.gz slashdot.h5

@@ -96,8 +96,7 @@ mod tests {
     }
 
     /// The parts of `src` whose messages may name flags.
-    const EXEMPT: [&str; 6] =
-        ["cli", "formats/text", "formats/hdf5", "formats/write", "plan", "run"];
+    const EXEMPT: [&str; 3] = ["cli", "plan", "run"];
 
     #[test]
     fn the_library_names_no_flag() {

@@ -7,9 +7,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
 use crate::engine::Schedule;
-use crate::error::{Error, Result};
-use crate::formats::text::read_list;
-use crate::graph::{Graph, Label, Labels};
+use crate::error::Result;
+use crate::formats::read_vertex_list;
+use crate::graph::Graph;
 use crate::plan::{Options, Replicas, Sources};
 use crate::world::World;
 
@@ -60,7 +60,7 @@ impl RunArgs {
 
     pub(super) fn options(&self, world: &World, graph: &Graph) -> Result<Options> {
         let sources = match (&self.sources, self.sample) {
-            (Some(path), _) => Sources::Listed(read_sources(world, graph, path)?),
+            (Some(path), _) => Sources::Listed(read_vertex_list(world, graph, path)?),
             (None, Some(count)) => Sources::Sample { count: count.get(), seed: self.seed },
             (None, None) => Sources::All,
         };
@@ -78,31 +78,4 @@ impl RunArgs {
         more["schedule"] = json!(self.schedule.name());
         more
     }
-}
-
-fn read_sources(world: &World, graph: &Graph, path: &Path) -> Result<Vec<Label>> {
-    let lines = world.comm.on_root(|| read_list(path))?;
-    let has_names = matches!(graph.labels, Labels::Names(_));
-    let label = |(_, text): &(u64, String)| {
-        // A spreadsheet or pandas may write the id 7 as 7.0.
-        let id = text.strip_suffix(".0").unwrap_or(text).parse().ok().filter(|_| !has_names);
-        id.map_or_else(|| Label::Name(text.clone()), Label::Id)
-    };
-    let labels: Vec<Label> = lines.iter().map(label).collect();
-    let found = graph.find(&world.comm, &labels);
-
-    let mut sources = Vec::new();
-    for ((label, vertex), (line, text)) in labels.into_iter().zip(found).zip(&lines) {
-        if vertex.is_some() {
-            sources.push(label);
-        } else if !text.starts_with(['#', '%']) {
-            let cure = "list one id or name a line, as the graph file has them";
-            let problem = format!("{} is not a vertex of the graph; {cure}", label.printable());
-            return Err(Error::input_at(path, format!("line {line}"), problem));
-        }
-    }
-    if sources.is_empty() && graph.vertex_count() > 0 {
-        return Err(Error::input(path, "there is no source in it; list one id or name a line"));
-    }
-    Ok(sources)
 }

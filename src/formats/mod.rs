@@ -5,13 +5,17 @@ pub(crate) mod draft;
 #[cfg_attr(not(feature = "hdf5"), path = "no_hdf5.rs")]
 pub(crate) mod hdf5;
 pub(crate) mod hdf5_signs;
+mod options;
 mod read;
 pub(crate) mod results;
 pub(crate) mod staged;
 mod stream;
-pub(crate) mod text;
+mod text;
 mod write;
 
-pub use read::ReadOptions;
-pub(crate) use read::{Format, Weights};
+pub(crate) use options::Weights;
+pub use options::{Delimiter, Format, ReadOptions};
+pub(crate) use text::read_vertex_list;
+#[allow(unused_imports)]
+pub(crate) use text::read_vertex_weights;
 pub(crate) use write::GraphOutput;

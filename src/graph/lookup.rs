@@ -18,6 +18,18 @@ impl LabelTable {
     }
 }
 
+/// Takes each (rank, name) to that rank, and returns what came, one sender after another.
+pub(crate) fn route_names<'a>(
+    comm: &Comm,
+    names: impl Iterator<Item = (usize, &'a str)>,
+) -> Vec<String> {
+    // No name holds a NUL, so that can end each.
+    let bytes =
+        names.flat_map(|(rank, name)| name.bytes().chain([0]).map(move |byte| (rank, byte)));
+    let text = comm.route_in_rank_order(bytes);
+    String::from_utf8_lossy(&text).split_terminator('\0').map(str::to_owned).collect()
+}
+
 impl Graph {
     /// Fetches the labels of the `vertices` that this rank asks for.
     pub(crate) fn labels_of(
@@ -45,12 +57,8 @@ impl Graph {
                 Labels::Ids(comm.route_in_rank_order(answers))
             }
             Labels::Names(names) => {
-                let answers = asked.iter().flat_map(|&(asker, position)| {
-                    names[position].bytes().chain([0]).map(move |byte| (asker, byte))
-                });
-                let text = comm.route_in_rank_order(answers);
-                let text = String::from_utf8_lossy(&text);
-                Labels::Names(text.split_terminator('\0').map(str::to_owned).collect())
+                let answers = asked.iter().map(|&(asker, position)| (asker, &names[position][..]));
+                Labels::Names(route_names(comm, answers))
             }
         };
         LabelTable { vertices: wanted, labels }

@@ -12,6 +12,7 @@ mod copy;
 mod generate;
 mod grouping;
 mod labels;
+mod lengths;
 mod lookup;
 #[allow(dead_code, reason = "the planner does not ask for it yet")]
 mod margin;
@@ -30,6 +31,8 @@ pub(crate) use generate::{Recipe, Shape, generate};
 pub(crate) use grouping::{KeySorter, group_by_key};
 pub use labels::Label;
 pub(crate) use labels::Labels;
+pub(crate) use lengths::Lengths;
+pub(crate) use lookup::route_names;
 pub(crate) use margin::TieMargin;
 pub(crate) use size::Size;
 

@@ -88,7 +88,7 @@ class Graph:
             labels = file["vertex"]
             self.labels = list((labels.asstr() if labels.dtype == object else labels)[:])
             self.directed = bool(file.attrs["directed"])
-        assert (descriptor["version"], descriptor["format"]) == ("0.1", "CSR")
+        assert (descriptor["version"], descriptor["format"]) == ("0.1.0", "CSR")
         assert descriptor["number_of_stored_values"] == len(heads) == pointers[-1]
         assert (types["pointers_to_1"], types["indices_1"]) == (pointers.dtype, heads.dtype)
         self.matrix = sparse.csr_array((values, heads, pointers), shape=descriptor["shape"])

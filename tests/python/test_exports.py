@@ -1,11 +1,14 @@
 """Files that networkx, igraph, pandas, SciPy and NumPy write are read as the graphs they hold."""
 
+import binsparse
 import h5py
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
+from binsparse.conversions import to_scipy
 
 NAMES = ["Zoë", "Lee, Ann", "a & <b>", "=1+1", "O'Neil", "日本", "x;y", "New York"]
 
@@ -40,10 +43,11 @@ def read(mrbc, tmp_path):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("name", ["g.gml", "g.graphml", "g.graphml.gz", "g.net"])
+@pytest.mark.parametrize("name", ["g.gml", "g.graphml", "g.graphml.gz", "g.gexf.bz2", "g.net"])
 def test_networkx_formats(read, tmp_path, name, directed):
     graph = sample(directed, NAMES)
     writers = {"gml": nx.write_gml, "graphml": nx.write_graphml_xml, "net": nx.write_pajek}
+    writers["gexf"] = nx.write_gexf
     writers[name.split(".")[1]](graph, str(tmp_path / name))
     assert read(name) == (directed, expected(graph))
 
@@ -81,12 +85,6 @@ def test_pandas(read, tmp_path, labels, options):
     assert read("g.csv", "--weighted") == (True, expected(graph))
 
 
-@pytest.mark.parametrize("labels", [None, NAMES])
-def test_pandas_adjacency_matrix_is_refused(mrbc, tmp_path, labels):
-    nx.to_pandas_adjacency(sample(True, labels)).to_csv(tmp_path / "g.csv")
-    assert "adjacency matrix" in mrbc("convert", "g.csv", "out.h5", status=1).stderr
-
-
 def test_numpy_floats(read, tmp_path):
     graph = sample(True)
     np.savetxt(tmp_path / "g.txt", list(graph.edges(data="weight")), header="from to weight")
@@ -115,3 +113,34 @@ def test_igraph_dimacs(read, tmp_path):
     copy = igraph.Graph([(0, 1), (2, 1)], directed=True)
     copy.write_dimacs(str(tmp_path / "g"), 0, 2, [1.5, 2])
     assert read("g") == (True, {("1", "2"): 1.5, ("3", "2"): 2})
+
+
+@pytest.mark.parametrize("write", [nx.write_weighted_edgelist, nx.write_edgelist])
+def test_networkx_tuples_with_weights(read, tmp_path, write):
+    graph = nx.relabel_nodes(sample(True), lambda vertex: divmod(vertex, 3))
+    write(graph, tmp_path / "g.txt")
+    assert read("g.txt") == (True, expected(graph))
+
+
+@pytest.mark.parametrize("labels", [None, NAMES])
+@pytest.mark.parametrize("name", ["g.csv", "g.csv.xz", "g.csv.zip", "g.csv.tar.bz2"])
+def test_pandas_adjacency_matrices(read, tmp_path, labels, name):
+    graph = sample(True, labels)
+    nx.to_pandas_adjacency(graph).to_csv(tmp_path / name)
+    assert read(name) == (True, expected(graph))
+
+
+def test_pandas_columns_without_names(read, tmp_path):
+    graph = sample(True)
+    pd.DataFrame(list(graph.edges(data="weight"))).to_csv(tmp_path / "g.csv")
+    assert read("g.csv") == (True, expected(graph))
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_binsparse_package_loads_a_converted_graph(mrbc, tmp_path, weighted):
+    graph = sample(True)
+    nx.write_edgelist(graph, tmp_path / "g.txt", data=weighted)
+    mrbc("convert", "g.txt", "g.h5")
+    matrix = to_scipy(binsparse.load_binsparse(tmp_path / "g.h5"))
+    weight = "weight" if weighted else None
+    assert (matrix.toarray() == nx.to_numpy_array(graph, range(8), weight=weight)).all()

@@ -33,15 +33,13 @@ pub(super) enum Content {
 
 impl<'a> Array<'a> {
     pub(super) fn open(node: &Node<'a>, name: &str) -> Result<Self> {
-        let dataset =
-            node.group.dataset(name).map_err(|error| match node.group.link_exists(name) {
-                true => {
-                    node.fault(format!("cannot open the dataset {name:?}: {}", unreadable(&error)))
-                }
-                false => {
-                    node.fault(format!("the dataset {name:?} is missing; write the file again"))
-                }
-            })?;
+        let dataset = node.group.dataset(name).map_err(|error| {
+            if node.group.link_exists(name) {
+                node.fault(format!("cannot open the dataset {name:?}: {}", unreadable(&error)))
+            } else {
+                node.fault(format!("the dataset {name:?} is missing; write the file again"))
+            }
+        })?;
         let (content, shape) = (Content::of(&dataset), dataset.shape());
         let length = shape.first().map_or_else(|| dataset.size(), |&length| length) as u64;
         let array = Self { path: node.path, dataset, content, length };
@@ -171,11 +169,13 @@ impl<'a> Array<'a> {
         if matches!(self.content, Content::Text | Content::Other) {
             return Err(self.fault("it must hold integers or floating-point numbers"));
         }
-        let values = match self.dataset.is_scalar() {
-            _ if range.is_empty() => Ok(Vec::new()),
-            true => self.dataset.read_raw(),
-            false => (self.dataset.read_slice_1d(range.start as usize..range.end as usize))
-                .map(|values| values.into_raw_vec_and_offset().0),
+        let values = if range.is_empty() {
+            Ok(Vec::new())
+        } else if self.dataset.is_scalar() {
+            self.dataset.read_raw()
+        } else {
+            let slice = self.dataset.read_slice_1d(range.start as usize..range.end as usize);
+            slice.map(|values| values.into_raw_vec_and_offset().0)
         };
         values.map_err(|error| self.fault(unreadable(&error)))
     }

@@ -8,12 +8,13 @@ use super::pointers::Pointers;
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::formats::Weights;
-use crate::graph::{Adjacency, Arc, Blocks};
+use crate::graph::{Adjacency, Arc, Blocks, Lengths};
 
 pub(super) struct Slice<'a> {
     matrix: &'a SparseMatrix<'a>,
     /// The rule for weights, if they are read.
     weights: Option<Weights>,
+    lengths: &'a Lengths,
     /// The slice's lines, by position among the pointers. Empty if there are no pointers.
     pub(super) lines: Range<u64>,
     pub(super) entries: Range<u64>,
@@ -27,18 +28,19 @@ impl<'a> Slice<'a> {
         comm: &Comm,
         matrix: &'a SparseMatrix<'a>,
         weights: Option<Weights>,
+        lengths: &'a Lengths,
     ) -> Result<Self> {
         let (Lines::Compressed { pointers } | Lines::Listed { pointers, .. }) = &matrix.lines
         else {
             let entries = Blocks::even(matrix.entry_count, comm.size()).range(comm.rank());
-            return Ok(Self { matrix, weights, lines: 0..0, entries, offsets: vec![0] });
+            return Ok(Self { matrix, weights, lengths, lines: 0..0, entries, offsets: vec![0] });
         };
         let pointers = Pointers { array: pointers, entry_count: matrix.entry_count };
         pointers.check_ends()?;
         let start_of = |rank| pointers.first_line_of(rank, comm.size());
         let lines = start_of(comm.rank())?..start_of(comm.rank() + 1)?;
         let entries = pointers.get(lines.start)?..pointers.get(lines.end)?;
-        Ok(Self { matrix, weights, offsets: pointers.offsets(&lines)?, lines, entries })
+        Ok(Self { matrix, weights, lengths, offsets: pointers.offsets(&lines)?, lines, entries })
     }
 
     /// The slice as rows of a graph, or `None` if one is out of order or has a repeat or a loop.
@@ -127,14 +129,9 @@ impl<'a> Slice<'a> {
         let length = (piece.end - piece.start) as usize;
         let read = |array: &Array, range: Range<u64>| {
             let weights = array.reals(range.clone())?;
-            let is_wrong = |weight: &f64| !(weight.is_finite() && *weight > 0.0);
-            match weights.iter().position(is_wrong) {
+            match weights.iter().position(|&weight| !self.lengths.accepts(weight)) {
                 Some(wrong) if self.weights == Some(Weights::Require) => {
-                    let problem = format!(
-                        "the weight {} is not positive and finite; correct it, or leave out \
-                         --weighted",
-                        weights[wrong]
-                    );
+                    let problem = self.lengths.refusal(weights[wrong], weights[wrong]);
                     Err(array.fault_at(range.start + wrong as u64, problem))
                 }
                 _ => Ok(weights),

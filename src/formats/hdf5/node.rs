@@ -31,7 +31,7 @@ impl<'a> Node<'a> {
             } else if super::is_old_matlab(&file) {
                 "this MATLAB file is not HDF5; save it again with -v7.3".to_owned()
             } else if !super::has_signature(&file) {
-                "this is not an HDF5 file; leave out --format".to_owned()
+                "this is not an HDF5 file; leave out `format`".to_owned()
             } else {
                 unreadable(&error)
             };

@@ -42,9 +42,10 @@ impl Pointers<'_> {
         let share = total * rank as u128 / ranks as u128;
         while low < high {
             let middle = low.midpoint(high);
-            match u128::from(self.get(middle)? + LINE_COST * middle) < share {
-                true => low = middle + 1,
-                false => high = middle,
+            if u128::from(self.get(middle)? + LINE_COST * middle) < share {
+                low = middle + 1;
+            } else {
+                high = middle;
             }
         }
         Ok(low)

@@ -1,6 +1,6 @@
 //! Turns a stored sparse matrix into a [`Graph`]. Each rank reads only its slice.
 //!
-//! CSR with clean, sorted rows is already a graph, and is read in place at 8 bytes an arc. Any
+//! CSR with clean, sorted rows is already a graph, and is read in place at 8 bytes per arc. Any
 //! other matrix goes through an [`Assembly`] a piece at a time.
 
 use std::path::Path;
@@ -14,12 +14,14 @@ use super::layouts::{self, Lines, SparseMatrix, Symmetry, Values};
 use super::node::Node;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
-use crate::formats::{ReadOptions, Weights};
-use crate::graph::{Assembly, Blocks, Graph, Orientation, Size};
+use crate::formats::{Format, ReadOptions, Weights};
+use crate::graph::{Arc, Assembly, Blocks, Graph, Lengths, Orientation, Size};
 use crate::world::World;
 
 pub(crate) fn read_graph(world: &World, path: &Path, options: &ReadOptions) -> Result<Graph> {
     let comm = &world.comm;
+    options.check_use(Format::Hdf5, path)?;
+    let lengths = options.lengths()?;
     let root = comm.agree(Node::root(path))?;
     let matrix = comm.agree(layouts::find(&root, options.group.as_deref()))?;
     let is_directed = options.directed.unwrap_or(matrix.symmetry == Symmetry::General);
@@ -32,6 +34,7 @@ pub(crate) fn read_graph(world: &World, path: &Path, options: &ReadOptions) -> R
             (_, false) => Orientation::Undirected,
         },
         matrix: &matrix,
+        lengths,
     };
     reading.check_fits()?;
     let mut graph = match reading.in_place()? {
@@ -54,15 +57,7 @@ pub(crate) fn read_graph(world: &World, path: &Path, options: &ReadOptions) -> R
 /// The rule under which weights are read, or `None` if the graph will have none.
 fn weights_to_read(matrix: &SparseMatrix, options: &ReadOptions) -> Result<Option<Weights>> {
     let rule = options.weights();
-    if options.source_column.is_some()
-        || options.target_column.is_some()
-        || options.weight_column.is_some()
-    {
-        return Err(Error::usage(
-            "an HDF5 graph has no columns to name; --group chooses its matrix",
-        ));
-    }
-    let lacking = |reason| matrix.node.fault(format!("{reason}; leave out --weighted"));
+    let lacking = |reason| matrix.node.fault(format!("{reason}; leave out `weighted`"));
     match (&matrix.values, rule) {
         (Values::Boolean(_), Weights::Require) if matrix.entry_count == 0 => return Ok(Some(rule)),
         (Values::Boolean(_), Weights::Require) => return Err(lacking("it has no weights")),
@@ -73,7 +68,7 @@ fn weights_to_read(matrix: &SparseMatrix, options: &ReadOptions) -> Result<Optio
         // Binsparse stores a pattern as one value of 1.
         (Values::Same(value), _) if value.reals(0..1)? == [1.0] => {}
         (_, Weights::Keep) => return Ok(Some(rule)),
-        (_, Weights::Ignore) => log::info!("the file's weights are ignored; --weighted uses them"),
+        (_, Weights::Ignore) => log::info!("the file's weights are ignored; `weighted` uses them"),
     }
     Ok(None)
 }
@@ -82,6 +77,7 @@ struct Reading<'a> {
     world: &'a World,
     matrix: &'a SparseMatrix<'a>,
     weights: Option<Weights>,
+    lengths: Lengths,
     orientation: Orientation,
 }
 
@@ -101,7 +97,8 @@ impl Reading<'_> {
     }
 
     fn slice(&self) -> Result<Slice<'_>> {
-        self.world.comm.agree(Slice::open(&self.world.comm, self.matrix, self.weights))
+        let comm = &self.world.comm;
+        comm.agree(Slice::open(comm, self.matrix, self.weights, &self.lengths))
     }
 
     /// Whether each stored line is a row of the graph, but for its order, repeats and loops.
@@ -113,7 +110,7 @@ impl Reading<'_> {
 
     /// The graph, if the matrix can serve as it is.
     fn in_place(&self) -> Result<Option<Graph>> {
-        if !self.is_by_tail() {
+        if !self.is_by_tail() || !self.lengths.changes_nothing() {
             return Ok(None);
         }
         let (comm, slice) = (&self.world.comm, self.slice()?);
@@ -125,9 +122,10 @@ impl Reading<'_> {
 
     fn by_assembly(&self) -> Result<Graph> {
         let (comm, slice) = (&self.world.comm, self.slice()?);
-        let blocks = match self.is_by_tail() {
-            true => Blocks::from_lengths(comm.gather(slice.lines.end - slice.lines.start)),
-            false => Blocks::even(self.matrix.size, comm.size()),
+        let blocks = if self.is_by_tail() {
+            Blocks::from_lengths(comm.gather(slice.lines.end - slice.lines.start))
+        } else {
+            Blocks::even(self.matrix.size, comm.size())
         };
         let block = blocks.range(comm.rank());
         let assembly = Assembly::new(self.world, blocks, self.orientation, self.weights.is_some());
@@ -136,8 +134,11 @@ impl Reading<'_> {
 
         let mut outcome = Ok(());
         let until_fault = |piece| slice.arcs(piece).map_err(|fault| outcome = Err(fault)).ok();
-        assembly.add(slice.pieces().map_while(until_fault).flatten());
+        let mut lengths = self.lengths.clone();
+        let arcs = slice.pieces().map_while(until_fault).flatten();
+        assembly.add(arcs.filter_map(|arc| Some(Arc { weight: lengths.of(arc.weight)?, ..arc })));
         comm.agree(outcome)?;
+        lengths.report(comm);
         drop(slice);
         Ok(assembly.finish(labels))
     }
@@ -146,7 +147,7 @@ impl Reading<'_> {
     fn point_out_surprises(&self, graph: &Graph, options: &ReadOptions) -> Result<()> {
         let comm = &self.world.comm;
         let zeros = comm.sum(comm.agree(self.slice()?.count_zeros())?);
-        if zeros > 0 {
+        if zeros > 0 && self.lengths.changes_nothing() {
             log::warn!(
                 "{zeros} stored entries are 0, and count as arcs; if they are not, remove them \
                  (in SciPy, with eliminate_zeros)"
@@ -154,7 +155,9 @@ impl Reading<'_> {
         }
         let by_default = options.directed.is_none() && graph.directed;
         if by_default && graph.arc_count > 0 && is_symmetric(comm, graph) {
-            log::info!("the matrix is symmetric but read as directed; --undirected halves scores");
+            log::info!(
+                "the matrix is symmetric but read as directed; `directed=false` halves scores"
+            );
         }
         Ok(())
     }

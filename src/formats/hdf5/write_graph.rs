@@ -28,7 +28,7 @@ pub(crate) fn write_graph(comm: &Comm, path: &Path, graph: &Graph) -> Result<()>
     writer.vertex_column(graph)?;
 
     let descriptor = json!({"binsparse": {
-        "version": "0.1",
+        "version": "0.1.0",
         "format": "CSR",
         "shape": [vertex_count, vertex_count],
         "number_of_stored_values": graph.arc_count,
@@ -47,8 +47,9 @@ fn index_column(
     values: impl ExactSizeIterator<Item = u64>,
 ) -> Result<&'static str> {
     let length = values.len();
-    match u32::try_from(largest) {
-        Ok(_) => writer.column(name, length, values.map(|value| value as u32)).map(|()| "uint32"),
-        Err(_) => writer.column(name, length, values).map(|()| "uint64"),
+    if u32::try_from(largest).is_ok() {
+        writer.column(name, length, values.map(|value| value as u32)).map(|()| "uint32")
+    } else {
+        writer.column(name, length, values).map(|()| "uint64")
     }
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use html_escape::decode_html_entities;
 use quick_xml::escape::unescape;
 
 use super::lines::{Place, quoted};
@@ -54,7 +55,7 @@ impl Declarations {
         let mut awaited = self.awaited.iter().enumerate();
         if let Some((ticket, line)) = awaited.find_map(|(ticket, line)| Some((ticket, (*line)?))) {
             let id = quoted(&self.ids.label(ticket));
-            return Err(Place { line, ..end }.error(format!("no node has the id {id}")));
+            return Err(end.at(line).error(format!("no node has the id {id}")));
         }
         let by_attribute = attributes.iter().enumerate().find_map(|(at, attribute)| {
             let labels = self.declared.iter().map(|(_, captions)| captions[at].as_deref());
@@ -104,14 +105,16 @@ pub(super) fn labelled<'a>(
     }
 }
 
-/// Resolves `&quot;`, `&#233;` and the like, and leaves any other `&` alone.
+/// Resolves `&quot;`, `&eacute;`, `&#233;` and the like, and leaves any other `&` alone.
 pub(super) fn unescaped(text: &str) -> Cow<'_, str> {
     if !text.contains('&') {
         return text.into();
     }
     let pieces = text.split_inclusive(';').flat_map(|piece| {
         let (plain, entity) = piece.split_at(piece.rfind('&').unwrap_or(piece.len()));
-        [plain.into(), unescape(entity).unwrap_or(entity.into())]
+        let by_name =
+            || if entity.starts_with("&#") { entity.into() } else { decode_html_entities(entity) };
+        [plain.into(), unescape(entity).unwrap_or_else(|_| by_name())]
     });
     pieces.collect::<String>().into()
 }

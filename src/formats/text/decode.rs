@@ -2,29 +2,18 @@
 //!
 //! The file is read once from start to end, so it may be a pipe.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::mem;
-use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
+
+use super::foreign;
+use super::unpack::{Stream, damaged};
 
 const PIECE_BYTES: u64 = 1 << 20;
 
-/// The first bytes of files that are often mistaken for graphs, and what to say about each.
-const REFUSED: [(&[u8], &str); 7] = [
-    (b"BZh91AY", "this is a bzip2 file; unpack it first"),
-    (b"\xfd7zXZ", "this is an xz file; unpack it first"),
-    (b"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"),
-    (b"\x89HDF", "this is an HDF5 file, which cannot be read as text, compressed or from a pipe"),
-    (b"\xff\xfe\0\0", "this is UTF-32 text; save it as UTF-8"),
-    (b"\0\0\xfe\xff", "this is UTF-32 text; save it as UTF-8"),
-];
-
-pub(super) struct Text {
-    bytes: Box<dyn Read>,
+pub(super) struct Text<'a> {
+    bytes: Box<dyn Read + 'a>,
     /// Absent for UTF-8.
     decoder: Option<Decoder>,
     /// Bytes read but not decoded: the start of a character that the next piece completes.
@@ -34,27 +23,17 @@ pub(super) struct Text {
     pub(super) guessed: bool,
 }
 
-impl Text {
-    pub(super) fn open(path: &Path) -> io::Result<Self> {
-        let (mut start, mut bytes) = peek(Box::new(File::open(path)?))?;
-        // Twice, because a download often compresses a file that was compressed already.
-        for _ in 0..2 {
-            (start, bytes) = match start[..] {
-                [0x1f, 0x8b, ..] => peek(Box::new(MultiGzDecoder::new(bytes))),
-                [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                    peek(Box::new(zstd::Decoder::new(bytes)?))
-                }
-                _ => break,
-            }
-            .map_err(damaged)?;
+impl<'a> Text<'a> {
+    /// Fails with the reason if the stream is known not to be text.
+    pub(super) fn new(stream: Stream<'a>) -> Result<Self, &'static str> {
+        if stream.is_tar() || stream.is_zip() {
+            return Err("this is an archive inside an archive; unpack the outer one first");
         }
-        if let Some((_, problem)) = REFUSED.iter().find(|(magic, _)| start.starts_with(magic)) {
-            return Err(io::Error::other(*problem));
+        let Stream { start, bytes, .. } = stream;
+        if let Some(problem) = foreign::binary(&start) {
+            return Err(problem);
         }
-        if start.get(257..262) == Some(b"ustar") && start.contains(&0) {
-            return Err(io::Error::other("this is a tar archive; unpack it first"));
-        }
-        let encoding = encoding_of(&start).filter(|&encoding| encoding != UTF_8);
+        let encoding = encoding_of(&start[..start.len().min(512)]).filter(|&found| found != UTF_8);
         let decoder = encoding.map(Encoding::new_decoder);
         Ok(Self { bytes, decoder, pending: Vec::new(), after_return: false, guessed: false })
     }
@@ -74,10 +53,10 @@ impl Text {
             return Err(io::Error::other("a NUL byte: the file is damaged, or is not text"));
         }
         read.map_err(damaged)?;
-        match well_formed {
-            true => Ok(more),
-            false => Err(io::Error::other("the text is cut short or breaks its encoding")),
+        if !well_formed {
+            return Err(io::Error::other("the text is cut short or breaks its encoding"));
         }
+        Ok(more)
     }
 
     fn take_utf8(&mut self, more: bool) -> String {
@@ -114,22 +93,6 @@ impl Text {
             start = position + length;
         }
         text.push_str(&piece[start..]);
-    }
-}
-
-/// The first bytes of a stream, and the whole stream again.
-fn peek(mut bytes: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-    let mut start = Vec::new();
-    bytes.by_ref().take(512).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
-}
-
-fn damaged(error: io::Error) -> io::Error {
-    match error.raw_os_error() {
-        Some(_) => error,
-        None => io::Error::other(format!(
-            "the compressed data is cut short or damaged ({error}); copy or download it again"
-        )),
     }
 }
 

@@ -3,44 +3,49 @@
 use std::path::Path;
 
 use super::lines::Lines;
-use super::{dimacs, konect, matrix_market, metis};
+use super::unpack::COMPRESSED;
+use super::{dimacs, foreign, konect, matrix_market, metis};
 use crate::error::{Error, Result};
-use crate::formats::Format;
+use crate::formats::{Format, ReadOptions};
 
-/// The suffixes of compressed files, which say nothing about the format.
-pub(super) const COMPRESSED: [&str; 4] = [".gz", ".gzip", ".zst", ".zstd"];
-
-pub(super) fn format(lines: &mut Lines) -> Result<Format> {
+pub(super) fn format(lines: &mut Lines, options: &ReadOptions) -> Result<Format> {
     let (path, is_whole_file) = (lines.place().path, lines.is_last_block());
     let start = &String::from_utf8_lossy(lines.fragment()?);
     let extension = extension(path);
     if let Some(format) = marked(start) {
         return Ok(format);
     }
-    if let Some(name) = unsupported(start, &extension) {
-        return Err(Error::input(
-            path,
-            format!(
-                "this looks like {name}, which cannot be read; save the graph as GraphML or as an \
-                 edge list, or name its format with --format"
-            ),
-        ));
+    if let Some(problem) = foreign::text(start, &extension) {
+        return Err(Error::input(path, problem));
     }
-    Ok(match &extension[..] {
-        "mtx" | "mm" => Format::MatrixMarket,
-        "graph" | "metis" | "chaco" if !start.starts_with('#') => Format::Metis,
-        "gr" | "dimacs" | "col" | "clq" => Format::Dimacs,
-        "e" | "v" => Format::Ldbc,
-        "graphml" => Format::Graphml,
-        "gml" => Format::Gml,
-        "csv" | "tsv" | "el" | "wel" | "edges" | "edgelist" | "ncol" => Format::EdgeList,
-        _ if metis::is_plausible(start, is_whole_file) => Format::Metis,
+    let is_table = options.delimiter.is_some() || options.header.is_some();
+    Ok(match by_extension(&extension) {
+        Some(Format::Metis) if start.starts_with('#') => Format::EdgeList,
+        // Pajek's suffix is also that of many edge lists, and its files have a mark.
+        Some(format) if format != Format::Pajek => format,
+        _ if !is_table && metis::is_plausible(start, is_whole_file) => Format::Metis,
         _ => Format::EdgeList,
     })
 }
 
+pub(super) fn by_extension(extension: &str) -> Option<Format> {
+    Some(match extension {
+        "mtx" | "mm" => Format::MatrixMarket,
+        "graph" | "metis" | "chaco" => Format::Metis,
+        "gr" | "dimacs" | "col" | "clq" => Format::Dimacs,
+        "e" | "v" => Format::Ldbc,
+        "tntp" => Format::Tntp,
+        "graphml" => Format::Graphml,
+        "gexf" => Format::Gexf,
+        "gml" => Format::Gml,
+        "net" | "paj" => Format::Pajek,
+        "csv" | "tsv" | "el" | "wel" | "edges" | "edgelist" | "ncol" => Format::EdgeList,
+        _ => return None,
+    })
+}
+
 /// The format that the start of a file announces.
-fn marked(start: &str) -> Option<Format> {
+pub(super) fn marked(start: &str) -> Option<Format> {
     let filled = || start.lines().map(str::trim).filter(|line| !line.is_empty());
     let content = || filled().filter(|line| !line.starts_with(['#', '%']));
     let first = filled().next()?;
@@ -48,13 +53,25 @@ fn marked(start: &str) -> Option<Format> {
         let mut words = line.split_whitespace();
         words.next().is_some_and(|word| word.eq_ignore_ascii_case("*vertices"))
     };
+    let is_tntp_tag = |line: &str| {
+        let line = line.get(..10).unwrap_or("");
+        ["<NUMBER OF", "<END OF ME"].iter().any(|tag| line.eq_ignore_ascii_case(tag))
+    };
+    let has_element = |name: &str| {
+        first.starts_with('<')
+            && ["<", ":"].iter().any(|mark| start.contains(&[mark, name].concat()))
+    };
     let mut comments = filled().take_while(|line| line.starts_with('%'));
     if comments.any(|line| matrix_market::banner_words(line).is_some()) {
         Some(Format::MatrixMarket)
     } else if konect::structure(first).is_some() {
         Some(Format::Konect)
-    } else if first.starts_with('<') && (start.contains("<graphml") || start.contains(":graphml")) {
+    } else if has_element("graphml") {
         Some(Format::Graphml)
+    } else if has_element("gexf") {
+        Some(Format::Gexf)
+    } else if content().take(20).any(is_tntp_tag) {
+        Some(Format::Tntp)
     } else if content().find(|line| !line.starts_with('c')).is_some_and(dimacs::is_problem_line) {
         Some(Format::Dimacs)
     } else if content().take(20).any(is_vertices) {
@@ -63,36 +80,8 @@ fn marked(start: &str) -> Option<Format> {
         let words: Vec<&str> = content().flat_map(str::split_whitespace).take(200).collect();
         let opens = |pair: &[&str]| pair[0] == "graph" && pair[1].starts_with('[');
         let is_gml = words.windows(2).any(opens) || words.iter().any(|w| w.starts_with("graph["));
-        (is_gml && !is_dot(first)).then_some(Format::Gml)
+        (is_gml && !foreign::is_dot(start)).then_some(Format::Gml)
     }
-}
-
-fn is_dot(line: &str) -> bool {
-    let keyword = line.split([' ', '{']).next();
-    matches!(keyword, Some("strict" | "graph" | "digraph"))
-        && line.contains('{')
-        && !line.ends_with("{}")
-}
-
-/// The name of a format that would otherwise be misread as an edge list.
-fn unsupported(start: &str, extension: &str) -> Option<&'static str> {
-    let start = start.trim_start();
-    let first = start.lines().find(|line| !line.starts_with(['#', '/']))?;
-    let opens = |marks: &[&str]| marks.iter().any(|mark| start.starts_with(mark));
-    Some(match extension {
-        "adjlist" | "adj" | "lgl" => "an adjacency list",
-        "sif" => "Cytoscape's SIF",
-        "dot" | "gv" => "Graphviz",
-        "graphml" | "gml" => return None,
-        _ if is_dot(first) => "Graphviz",
-        _ if opens(&["<?xml", "<gexf", "<!DOCTYPE", "<!doctype", "<html"]) => "XML or HTML",
-        _ if opens(&["{\"", "{\n", "[\n", "[{", "[["]) => "JSON",
-        _ if opens(&["LEDA.GRAPH"]) => "LEDA",
-        _ if opens(&["nodedef>"]) => "GDF",
-        _ if opens(&["DL n", "dl n", "DL N", "DL\n", "dl\n"]) => "UCINET's DL",
-        _ if opens(&["version https://git-lfs"]) => "a Git LFS pointer",
-        _ => return None,
-    })
 }
 
 /// The last suffix of the name that is not one of compression, in lower case.

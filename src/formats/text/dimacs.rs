@@ -31,6 +31,9 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
         match (letter.as_bytes(), &problem) {
             ([b'c' | b'#' | b'%', ..], _) | (b"n" | b"v" | b"d" | b"x", Some(_)) => {}
             (b"p", None) => {
+                if words.clone().count() < 3 {
+                    return Err(place.error("the problem line must be \"p KIND VERTICES ARCS\""));
+                }
                 let kind = words.next();
                 collector.undirected = matches!(kind, Some("edge" | "edges" | "col"));
                 problem = Some(Problem {
@@ -54,6 +57,17 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
         }
     }
     let Some(problem) = problem else { return Ok(Vertices::from_one(0)) };
-    lines.place().check_total(found, problem.link_count, "arcs or edges")?;
+    let declared = problem.link_count;
+    // Colouring files often count each edge from both ends, or list it from both.
+    if collector.undirected
+        && found > 0
+        && (2 * found == declared || declared.checked_mul(2) == Some(found))
+    {
+        log::info!(
+            "the header declares {declared} edges and {found} follow, so one counts each twice"
+        );
+    } else {
+        lines.place().check_total(found, declared, "arcs or edges")?;
+    }
     Ok(Vertices::from_one(problem.vertex_count))
 }

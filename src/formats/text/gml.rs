@@ -35,35 +35,54 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
 fn read_graph(parser: &mut Parser, collector: &mut Collector) -> Result<Vertices> {
     let mut declarations = Declarations::new();
     let mut weight = WeightAttribute::new(collector.options);
-    collector.undirected = true;
+    // The graph may give its direction after its edges, which then wait for it.
+    let (mut default_kind, mut waiting) = (None, Vec::new());
+    let mut has_arcs = false;
     while let Some((key, value)) = parser.entry()? {
         let place = parser.place;
         match (&key[..], value) {
-            ("directed", Value::Text(flag)) => {
-                collector.undirected = match &flag.to_ascii_lowercase()[..] {
-                    "0" | "false" => true,
-                    "1" | "true" => false,
-                    _ => return Err(place.error("\"directed\" must be 0 or 1")),
-                }
-            }
+            ("directed", Value::Text(flag)) => default_kind = Some(kind(&flag, place)?),
             ("node", Value::List) => {
                 let node = parser.record()?;
                 let captions = LABEL_KEYS.map(|key| node.get(key).map(str::to_owned));
-                declarations.declare(node.required("id")?, captions, place)?;
+                // A node that no edge refers to needs no id.
+                let label = LABEL_KEYS.iter().find_map(|key| node.required(key).ok());
+                let id = node.required("id").or_else(|missing| label.ok_or(missing))?;
+                declarations.declare(id, captions, place)?;
             }
             ("edge", Value::List) => {
                 let edge = parser.record()?;
                 let mut end = |key| declarations.ticket(edge.required(key)?, place);
                 let ends = [end("source")?, end("target")?];
                 let key = weight.choose(edge.fields.iter().map(|(key, _)| &key[..]), place)?;
-                collector.link(Kind::Arc, ends, key.and_then(|key| edge.get(key)), place)?;
+                let weight = collector.weight(key.and_then(|key| edge.get(key)), place)?;
+                let own_kind = edge.get("directed").map(|flag| kind(flag, place)).transpose()?;
+                has_arcs |= own_kind == Some(Kind::Arc);
+                match own_kind.or(default_kind) {
+                    Some(kind) => collector.push(kind, ends, weight),
+                    None => waiting.push((ends, weight)),
+                }
             }
             (_, Value::List) => parser.skip_list()?,
             _ => {}
         }
     }
+    for (ends, weight) in waiting {
+        collector.push(default_kind.unwrap_or(Kind::Edge), ends, weight);
+    }
+    collector.directed = has_arcs || default_kind == Some(Kind::Arc);
+    collector.undirected = !collector.directed;
     weight.finish(parser.place)?;
     declarations.finish(&LABEL_KEYS, parser.place)
+}
+
+/// What the value of a key `directed` says.
+fn kind(flag: &str, place: Place) -> Result<Kind> {
+    match &flag.to_ascii_lowercase()[..] {
+        "0" | "false" => Ok(Kind::Edge),
+        "1" | "true" => Ok(Kind::Arc),
+        _ => Err(place.error("\"directed\" must be 0 or 1")),
+    }
 }
 
 /// The plain values of a node or an edge.
@@ -78,7 +97,9 @@ impl Record<'_> {
     }
 
     fn required(&self, key: &str) -> Result<&str> {
-        self.get(key).ok_or_else(|| self.place.error(format!("this list has no \"{key}\"")))
+        self.get(key)
+            .filter(|value| !value.is_empty())
+            .ok_or_else(|| self.place.error(format!("this list has no \"{key}\"")))
     }
 }
 
@@ -157,10 +178,12 @@ impl<'p> Parser<'_, 'p> {
             let rest = self.line[self.at..].trim_start();
             self.at = self.line.len() - rest.len();
             let (token, length) = match rest.bytes().next() {
-                None | Some(b'#') => match self.next_line()? {
-                    true => continue,
-                    false => return Ok(None),
-                },
+                None | Some(b'#') => {
+                    if self.next_line()? {
+                        continue;
+                    }
+                    return Ok(None);
+                }
                 Some(b'"') => return self.quoted().map(Some),
                 Some(b'[') => (Token::Open, 1),
                 Some(b']') => (Token::Close, 1),
@@ -196,7 +219,8 @@ impl<'p> Parser<'_, 'p> {
     fn next_line(&mut self) -> Result<bool> {
         let Some((line, place)) = self.lines.next()? else { return Ok(false) };
         line.clone_into(&mut self.line);
-        (self.at, self.place) = (0, place);
+        self.at = 0;
+        self.place = place;
         Ok(true)
     }
 }

@@ -124,7 +124,7 @@ impl Visitor for Document<'_, '_, '_> {
             (Some(Element::Edge(Edge { kind, ends, line, weight })), _) => {
                 let default = self.weight.as_ref().and_then(|(_, default)| default.as_deref());
                 let weight = weight.as_deref().or(default);
-                self.collector.link(kind, ends, weight, Place { line, ..place })?;
+                self.collector.link(kind, ends, weight, place.at(line))?;
             }
             _ => {}
         }

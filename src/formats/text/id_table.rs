@@ -1,12 +1,12 @@
 //! The tickets of integer ids.
 //!
 //! It is a hash table in which neighbouring ids have neighbouring slots. Dense ids then never
-//! collide, and a sorted file reads the table in order. It takes 16 to 24 bytes a vertex.
+//! collide, and a sorted file reads the table in order. It takes 16 to 24 bytes per vertex.
 
 /// In place of a ticket.
 pub(super) const FREE: u32 = u32::MAX;
 
-pub(super) struct IdTable {
+pub(in crate::formats) struct IdTable {
     /// The id of each ticket.
     ids: Vec<i64>,
     /// Tickets. The length is a power of two, and at least half are free.
@@ -53,7 +53,9 @@ impl IdTable {
         let mut probes: Vec<_> = ids.iter().map(|&id| self.home(id)).enumerate().collect();
         let held = |ticket: u32| self.ids[(ticket as usize).min(self.ids.len() - 1)];
         while !probes.is_empty() {
-            probes.iter().for_each(|&(at, slot)| tickets[at] = self.slots[slot]);
+            for &(at, slot) in &probes {
+                tickets[at] = self.slots[slot];
+            }
             let holders: Vec<i64> = probes.iter().map(|&(at, _)| held(tickets[at])).collect();
             let probed = probes.into_iter().zip(holders);
             let missed =

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::decode::Text;
+use super::unpack;
 use crate::error::{Error, Result};
 
 /// Room for a METIS vertex with twenty million neighbours.
@@ -11,13 +12,22 @@ pub(super) const MAX_LINE_BYTES: usize = 256 << 20;
 
 /// A line of a file.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
+pub(in crate::formats) struct Place<'a> {
     pub(super) path: &'a Path,
     pub(super) line: u64,
 }
 
-impl Place<'_> {
-    pub(super) fn error(self, problem: impl Display) -> Error {
+impl<'a> Place<'a> {
+    pub(in crate::formats) fn new(path: &'a Path, line: u64) -> Self {
+        Self { path, line }
+    }
+
+    /// Another line of the same file.
+    pub(in crate::formats) fn at(self, line: u64) -> Self {
+        Self { line, ..self }
+    }
+
+    pub(in crate::formats) fn error(self, problem: impl Display) -> Error {
         Error::input_at(self.path, format_args!("line {}", self.line), problem)
     }
 
@@ -64,8 +74,14 @@ pub(super) fn quoted(text: &str) -> String {
     format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
 }
 
-pub(super) struct Lines<'a> {
-    text: Text,
+/// The first few of some names from a file, made safe for a message.
+pub(super) fn listed(names: &[String]) -> String {
+    let shown: Vec<String> = names.iter().take(12).map(|name| quoted(name)).collect();
+    shown.join(", ") + if names.len() > shown.len() { ", ..." } else { "" }
+}
+
+pub(in crate::formats) struct Lines<'a> {
+    text: Text<'a>,
     buffer: String,
     /// The unread whole lines are `buffer[start..end]`.
     start: usize,
@@ -76,21 +92,26 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn open(path: &'a Path) -> Result<Self> {
-        let text = Text::open(path).map_err(|error| Error::input(path, error))?;
-        let place = Place { path, line: 0 };
-        let mut lines = Self { text, buffer: String::new(), start: 0, end: 0, more: true, place };
-        lines.read_piece()?;
-        Ok(lines)
+    /// Calls `parse` on the lines of a file, which may be compressed or in an archive.
+    pub(super) fn read<T>(path: &Path, parse: impl FnOnce(&mut Lines) -> Result<T>) -> Result<T> {
+        let read = |path: &Path, stream: unpack::Stream| {
+            let text = Text::new(stream).map_err(|problem| Error::input(path, problem))?;
+            let place = Place::new(path, 0);
+            let mut lines =
+                Lines { text, buffer: String::new(), start: 0, end: 0, more: true, place };
+            lines.read_piece()?;
+            parse(&mut lines)
+        };
+        unpack::open(path, Box::new(read))
     }
 
     pub(super) fn place(&self) -> Place<'a> {
-        Place { line: self.place.line.max(1), ..self.place }
+        self.place.at(self.place.line.max(1))
     }
 
     /// The place of the next line.
     pub(super) fn next_place(&self) -> Place<'a> {
-        Place { line: self.place.line + 1, ..self.place }
+        self.place.at(self.place.line + 1)
     }
 
     /// The next line, without its end.
@@ -114,6 +135,15 @@ impl<'a> Lines<'a> {
         Ok(&self.buffer[self.start..self.end])
     }
 
+    /// Adds about a megabyte to the block, unless the file ends with it.
+    pub(super) fn lengthen_block(&mut self) -> Result<bool> {
+        let had_more = self.more;
+        if had_more {
+            self.read_piece()?;
+        }
+        Ok(had_more)
+    }
+
     /// The unread text that is at hand, for formats in which lines mean nothing. Unlike a block
     /// it may stop within a line. Empty only at the end.
     pub(super) fn fragment(&mut self) -> Result<&[u8]> {
@@ -135,28 +165,29 @@ impl<'a> Lines<'a> {
         self.end = self.end.max(self.start);
     }
 
-    /// Called when no whole line is left.
     fn read_piece(&mut self) -> Result<()> {
         self.buffer.drain(..self.start);
         let (unfinished, guessed) = (self.buffer.len(), self.text.guessed);
-        (self.start, self.end) = (0, 0);
+        self.end -= self.start;
+        self.start = 0;
         if unfinished > MAX_LINE_BYTES {
             let limit = MAX_LINE_BYTES >> 20;
             return Err(self.next_place().error(format!("the line is longer than {limit} MiB")));
         }
         self.more = self.text.append_to(&mut self.buffer).map_err(|error| {
             let line = self.place.line + line_ends(self.buffer.as_bytes()) + 1;
-            Place { line, ..self.place }.error(error)
+            self.place.at(line).error(error)
         })?;
         if self.text.guessed && !guessed {
             let path = self.place.path.display();
             log::warn!("{path} is not UTF-8, so it is read as Windows-1252");
         }
         let last_end = memchr::memrchr(b'\n', &self.buffer.as_bytes()[unfinished..]);
-        self.end = match self.more {
-            true => last_end.map_or(0, |position| unfinished + position + 1),
-            false => self.buffer.len(),
-        };
+        if !self.more {
+            self.end = self.buffer.len();
+        } else if let Some(position) = last_end {
+            self.end = unfinished + position + 1;
+        }
         Ok(())
     }
 }

@@ -40,7 +40,10 @@ impl Banner {
                 "complex" => banner.complex = true,
                 "pattern" => banner.pattern = true,
                 "symmetric" | "hermitian" => banner.symmetric = true,
-                "skew-symmetric" => (banner.symmetric, banner.skew) = (true, true),
+                "skew-symmetric" => {
+                    banner.symmetric = true;
+                    banner.skew = true;
+                }
                 _ => return Err(place.error(format!("cannot read a {} matrix", quoted(word)))),
             }
         }
@@ -56,9 +59,10 @@ impl Banner {
     }
 
     fn cell_count(&self, size: u64) -> u64 {
-        match self.symmetric {
-            true => size * (size + 1) / 2 - if self.skew { size } else { 0 },
-            false => size * size,
+        if self.symmetric {
+            size * (size + 1) / 2 - size * u64::from(self.skew)
+        } else {
+            size * size
         }
     }
 }
@@ -105,25 +109,39 @@ fn read_header(lines: &mut Lines, collector: &Collector) -> Result<Option<(Banne
             if collector.options.weights() == Weights::Require && (found.complex || found.skew) {
                 return Err(place.error(
                     "the values of a complex or skew-symmetric matrix are not lengths; leave out \
-                     --weighted",
+                     `weighted`",
                 ));
             }
         }
         if line.is_empty() || line.starts_with('%') {
             continue;
         }
+        let cure =
+            if banner.is_none() { "; if this is an edge list, pass `format=edgelist`" } else { "" };
         let banner = banner.unwrap_or_default();
         let mut words = line.split_whitespace();
+        let (needed, numbers) = if banner.dense {
+            (2, "two numbers: rows and columns")
+        } else {
+            (3, "three numbers: rows, columns and entries")
+        };
+        if words.clone().count() < needed {
+            let line = quoted(line);
+            return Err(
+                place.error(format!("the size line is {line}, but must hold {numbers}{cure}"))
+            );
+        }
         let size = collector.vertex_count(words.next(), place)?;
         let columns = place.count(words.next(), "a column count")?;
         if columns != u64::from(size) {
             return Err(place.error(format!(
-                "the matrix is {size} by {columns}, but a graph's adjacency matrix is square"
+                "the matrix is {size} by {columns}, but a graph's adjacency matrix is square{cure}"
             )));
         }
-        let entries = match banner.dense {
-            true => banner.cell_count(columns),
-            false => place.count(words.next(), "an entry count")?,
+        let entries = if banner.dense {
+            banner.cell_count(columns)
+        } else {
+            place.count(words.next(), "an entry count")?
         };
         return Ok(Some((banner, size, entries)));
     }

@@ -44,12 +44,11 @@ pub(super) fn is_plausible(start: &str, is_whole_file: bool) -> bool {
     let (rows, surplus) = widths.split_at(vertices.min(widths.len()));
     let neighbours = rows.iter().map(|width| width.saturating_sub(shape.leading_words));
     let ends = neighbours.sum::<usize>() / (1 + usize::from(shape.edge_weights));
-    let fits = match is_whole_file {
-        true => rows.len() + 1 >= vertices && ends == edges.saturating_mul(2),
-        false => {
-            ends / 2 <= edges
-                && rows.iter().filter(|width| !(2..=3).contains(*width)).count() > rows.len() / 20
-        }
+    let fits = if is_whole_file {
+        rows.len() + 1 >= vertices && ends == edges.saturating_mul(2)
+    } else {
+        ends / 2 <= edges
+            && rows.iter().filter(|width| !(2..=3).contains(*width)).count() > rows.len() / 20
     };
     let mut filled = rows.iter().filter(|&&width| width > 0);
     let ragged =
@@ -72,7 +71,7 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
         if tail == vertex_count {
             return Err(place.error(format!(
                 "the METIS header declares only {vertex_count} vertices; if this is an edge list, \
-                 pass --format edgelist"
+                 pass `format=edgelist`"
             )));
         }
         let mut words = line.split_ascii_whitespace();
@@ -87,7 +86,8 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
             let sign = tail.cmp(&head) as i64 as u64;
             imbalance =
                 imbalance.wrapping_add(xxh3_64(bytemuck::bytes_of(&edge)).wrapping_mul(sign));
-            (ends, loops) = (ends + 1, loops + u64::from(tail == head));
+            ends += 1;
+            loops += u64::from(tail == head);
             if as_listed || tail <= head {
                 collector.push(Kind::Arc, [tail, head], weight);
             }
@@ -106,7 +106,7 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
     if imbalance != 0 && !as_listed {
         return Err(place.error(
             "some edge is not listed alike from both of its ends, as METIS requires; pass \
-             --directed to read each neighbour as an arc",
+             `directed` to read each neighbour as an arc",
         ));
     }
     if !complete {
@@ -114,7 +114,7 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
     }
     collector.undirected = !as_listed;
     if as_listed {
-        log::info!("METIS graphs are undirected; with --directed each neighbour listed is an arc");
+        log::info!("METIS graphs are undirected; with `directed` each neighbour listed is an arc");
     }
     Ok(Vertices::from_one(vertex_count))
 }
@@ -130,8 +130,8 @@ fn read_header(lines: &mut Lines, collector: &Collector) -> Result<Option<(u32, 
             continue;
         }
         let vertex_count = collector.vertex_count(words.next(), place)?;
-        let edge_count = place.count(words.next(), "an edge count")?;
-        let shape = Shape::parse(words).ok_or_else(|| {
+        let edge_count = words.next().and_then(|word| word.parse().ok());
+        let (edge_count, shape) = edge_count.zip(Shape::parse(words)).ok_or_else(|| {
             place.error("a METIS header is \"vertices edges [fmt [ncon]]\", with fmt from 0 to 111")
         })?;
         return Ok(Some((vertex_count, edge_count, shape)));

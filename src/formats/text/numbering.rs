@@ -5,6 +5,8 @@
 
 use indexmap::IndexSet;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::id_table::IdTable;
 use super::lines::{Place, quoted};
@@ -15,7 +17,7 @@ use crate::graph::Labels;
 pub(super) const MAX_VERTICES: u64 = 4_000_000_000;
 
 /// All the vertices of a file, in their final order.
-pub(super) struct Vertices {
+pub(in crate::formats) struct Vertices {
     pub(super) count: usize,
     pub(super) labels: Labels,
     /// The index of each ticket, unless the tickets are the indices.
@@ -32,13 +34,59 @@ impl Vertices {
         self.indices.as_ref().map_or(ticket, |indices| indices[ticket as usize])
     }
 
+    /// Whether all the vertices are ids from 1 to `count`.
+    pub(super) fn are_within(&self, count: u64) -> bool {
+        let (first, last) = match &self.labels {
+            _ if self.count == 0 => return true,
+            Labels::Counted { first } => (*first, first + (self.count - 1) as i64),
+            Labels::Ids(ids) => (ids[0], ids[self.count - 1]),
+            Labels::Names(_) => return false,
+        };
+        first >= 1 && last as u64 <= count
+    }
+
+    /// Adds every id from 1 to `count` that is missing. The vertices must be within that range.
+    pub(super) fn fill_up_to(&mut self, count: u32) {
+        for index in self.indices.iter_mut().flatten() {
+            *index = match &self.labels {
+                Labels::Counted { first } => *index + (first - 1) as u32,
+                Labels::Ids(ids) => (ids[*index as usize] - 1) as u32,
+                Labels::Names(_) => unreachable!("names are within no range"),
+            };
+        }
+        *self = Self { indices: self.indices.take(), ..Self::from_one(count) };
+    }
+
+    /// Warns of two names that look alike because they differ only in their Unicode normal form.
+    pub(super) fn warn_of_twins(&self) {
+        let Labels::Names(names) = &self.labels else { return };
+        let unusual = names.iter().filter(|name| !name.is_ascii() && !is_nfc(name));
+        let spellings: FxHashMap<String, &String> =
+            unusual.map(|name| (name.nfc().collect(), name)).collect();
+        if spellings.is_empty() {
+            return;
+        }
+        let has_twin = |name: &&String| {
+            spellings.get(&name.nfc().collect::<String>()).is_some_and(|twin| twin != name)
+        };
+        if let Some(name) = names.iter().find(has_twin) {
+            log::warn!(
+                "the name {} is written in two Unicode normal forms, and so is two vertices; if \
+                 they are one, normalise the file to NFC",
+                quoted(name)
+            );
+        }
+    }
+
     /// Sorts the tickets by their ids. Tickets with the same id become one vertex.
     fn from_ids(ids: Vec<i64>) -> Self {
         let mut order: Vec<(i64, u32)> = ids.into_iter().zip(0..).collect();
         order.par_sort_unstable_by_key(|&(id, _)| id);
         let mut indices = vec![0; order.len()];
         for (tickets, index) in order.chunk_by(|a, b| a.0 == b.0).zip(0..) {
-            tickets.iter().for_each(|&(_, ticket)| indices[ticket as usize] = index);
+            for &(_, ticket) in tickets {
+                indices[ticket as usize] = index;
+            }
         }
         let mut ids: Vec<i64> = order.into_iter().map(|(id, _)| id).collect();
         ids.dedup();
@@ -53,13 +101,13 @@ impl Vertices {
     }
 }
 
-pub(super) enum Numbering {
+pub(in crate::formats) enum Numbering {
     Ids(IdTable),
     Names(IndexSet<String>),
 }
 
 impl Numbering {
-    pub(super) fn new() -> Self {
+    pub(in crate::formats) fn new() -> Self {
         Self::Ids(IdTable::new())
     }
 
@@ -89,10 +137,10 @@ impl Numbering {
 
     /// Must be called at least once for each hundred million new vertices.
     pub(super) fn check_room(&self, place: Place) -> Result<()> {
-        match self.len() as u64 > MAX_VERTICES {
-            true => Err(place.error(format!("a text file may have {MAX_VERTICES} vertices"))),
-            false => Ok(()),
+        if self.len() as u64 > MAX_VERTICES {
+            return Err(place.error(format!("a text file may have {MAX_VERTICES} vertices")));
         }
+        Ok(())
     }
 
     pub(super) fn label(&self, ticket: usize) -> String {
@@ -152,7 +200,7 @@ pub(super) fn plain_id(label: &str) -> Option<i64> {
 }
 
 /// The value of a plain id, or of one that pandas, NumPy or R wrote as `7.0` or `1e+05`.
-fn whole_number(label: &str) -> Option<i64> {
+pub(super) fn whole_number(label: &str) -> Option<i64> {
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
     plain_id(label).or_else(|| {
         plain_id(label.split_once(['.', 'e', 'E'])?.0)?;

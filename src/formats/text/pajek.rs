@@ -7,6 +7,7 @@ use super::declared::{labelled, unescaped};
 use super::lines::{Lines, Place, quoted};
 use super::numbering::Vertices;
 use super::store::Kind;
+use super::table::is_missing;
 use super::weight::number;
 use crate::error::Result;
 
@@ -137,19 +138,32 @@ impl Network<'_, '_, '_> {
             Section::Pairs(kind) => {
                 let ends = [place.vertex(words.next(), count)?, place.vertex(words.next(), count)?];
                 // Drawing attributes may follow the ends directly.
-                self.link(kind, ends, words.next().filter(|word| number(word).is_some()), place)
+                let is_weight = |word: &&str| {
+                    number(word).is_some()
+                        || is_missing(word)
+                        || !word.starts_with(char::is_alphabetic)
+                };
+                let weight = words
+                    .next()
+                    .filter(is_weight)
+                    .filter(|word| !word.starts_with(['[', '"', '{']));
+                self.link(kind, ends, weight, place)
             }
             Section::Lists(kind) => {
                 let tail = place.vertex(words.next(), count)?;
-                words.try_for_each(|word| {
+                for word in words {
                     let head = place.vertex(Some(word.trim_start_matches('-')), count)?;
-                    self.link(kind, [tail, head], None, place)
-                })
+                    self.link(kind, [tail, head], None, place)?;
+                }
+                Ok(())
             }
-            Section::Matrix(first) => (first..).zip(words).try_for_each(|(cell, word)| {
-                self.section = Section::Matrix(cell + 1);
-                self.cell(cell, word, place)
-            }),
+            Section::Matrix(first) => {
+                for (cell, word) in (first..).zip(words) {
+                    self.section = Section::Matrix(cell + 1);
+                    self.cell(cell, word, place)?;
+                }
+                Ok(())
+            }
         }
     }
 
@@ -169,9 +183,10 @@ impl Network<'_, '_, '_> {
 
     fn link(&mut self, kind: Kind, ends: [u32; 2], weight: Option<&str>, at: Place) -> Result<()> {
         if kind == Kind::Arc {
-            (self.has_arcs, self.collector.undirected) = (true, false);
+            self.has_arcs = true;
+            self.collector.undirected = false;
         }
-        self.collector.link(kind, ends, weight, at)
+        self.collector.link_weighing_one_by_default(kind, ends, weight, at)
     }
 }
 

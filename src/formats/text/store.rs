@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::numbering::Vertices;
 use crate::comm::{Comm, ROOT};
 use crate::error::Result;
-use crate::graph::{Arc, Assembly, Blocks, Graph, Labels, Orientation};
+use crate::graph::{Arc, Assembly, Blocks, Graph, Labels, Orientation, route_names};
 use crate::world::World;
 
 /// How many links the root deals out or calls back at a time.
@@ -22,7 +22,7 @@ const HAND: usize = 1 << 16;
 const VERTEX_LOAD: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(in crate::formats) enum Kind {
     Arc,
     Edge,
 }
@@ -131,11 +131,6 @@ impl<'a> Store<'a> {
         true
     }
 
-    /// The number of links of this kind, on all ranks.
-    pub(super) fn count(&self, kind: Kind) -> u64 {
-        self.comm.sum(self.piles[kind as usize].ends.len() as u64)
-    }
-
     pub(super) fn has_weights(&self) -> bool {
         self.comm.any(self.piles.iter().any(|pile| !pile.weights.is_empty()))
     }
@@ -158,8 +153,11 @@ impl<'a> Store<'a> {
             while comm.any(!pile.ends.is_empty()) {
                 let mut hand = pile.take(HAND.div_ceil(comm.size())).on_root(comm);
                 let tickets = hand.ends.as_flattened_mut().par_chunks_mut(1 << 13);
-                tickets
-                    .for_each(|ends| ends.iter_mut().for_each(|end| *end = vertices.index(*end)));
+                tickets.for_each(|ends| {
+                    for end in ends {
+                        *end = vertices.index(*end);
+                    }
+                });
                 let arcs = || {
                     hand.links().map(|([tail, head], weight)| Arc {
                         tail: tail.into(),
@@ -186,7 +184,9 @@ fn block_lengths(vertices: &Vertices, mut degrees: Vec<u32>, ranks: usize) -> Ve
     }
     if let Some(indices) = &vertices.indices {
         let by_ticket = mem::replace(&mut degrees, vec![0; vertices.count]);
-        by_ticket.into_iter().zip(indices).for_each(|(degree, &at)| degrees[at as usize] = degree);
+        for (degree, &at) in by_ticket.into_iter().zip(indices) {
+            degrees[at as usize] = degree;
+        }
     }
     let load = |vertex| VERTEX_LOAD + degrees.get(vertex).map_or(0, |&degree| u64::from(degree));
     let share = (0..vertices.count).map(load).sum::<u64>().div_ceil(ranks as u64);
@@ -214,11 +214,6 @@ fn share_labels(comm: &Comm, blocks: &Blocks, labels: Labels) -> Labels {
     if !comm.any(!names.is_empty()) {
         return Labels::Counted { first: comm.first(Some(first)).unwrap_or(first) };
     }
-    let bytes = names.iter().zip(0..).flat_map(|(name, vertex)| {
-        let owner = blocks.owner(vertex);
-        name.bytes().chain([0]).map(move |byte| (owner, byte))
-    });
-    let mut ours = Vec::new();
-    comm.route(bytes, |_, byte| ours.push(byte));
-    Labels::Names(String::from_utf8_lossy(&ours).split_terminator('\0').map(From::from).collect())
+    let addressed = names.iter().zip(0..).map(|(name, vertex)| (blocks.owner(vertex), &name[..]));
+    Labels::Names(route_names(comm, addressed))
 }

@@ -1,12 +1,11 @@
-//! What a weight looks like, and what files call it.
+//! How files spell a weight, and which attribute of an edge holds it.
 
+use std::borrow::Cow;
+
+use super::column_names::weight_rank;
 use super::lines::{Place, quoted};
 use crate::error::Result;
 use crate::formats::{ReadOptions, Weights};
-
-pub(super) fn is_length(weight: f64) -> bool {
-    weight > 0.0 && weight.is_finite()
-}
 
 /// A number with a point, or with the `D` of Fortran for its exponent.
 pub(super) fn number(text: &str) -> Option<f64> {
@@ -16,17 +15,28 @@ pub(super) fn number(text: &str) -> Option<f64> {
     })
 }
 
-/// The usual names of a weight column or attribute, best first.
-const WEIGHT_NAMES: [&str; 8] =
-    ["weight", "weights", "length", "distance", "dist", "cost", "value", "w"];
-
-/// How well `name` suits the weight, 0 being best: it is the one the user `asked` for, if any, or
-/// else a usual one.
-pub(super) fn weight_rank(name: &str, asked: Option<&str>) -> Option<usize> {
-    match asked {
-        Some(asked) => name.eq_ignore_ascii_case(asked).then_some(usize::from(name != asked)),
-        None => WEIGHT_NAMES.iter().position(|usual| name.eq_ignore_ascii_case(usual)),
+/// A number with its decimal comma made a point, and whether that comma could have marked
+/// thousands, as in `1,250`. Unless `decimal_commas` are usual, such a number is left to be refused.
+pub(super) fn with_decimal_point(text: &str, decimal_commas: bool) -> (Cow<'_, str>, bool) {
+    let Some((whole, fraction)) = text.split_once(',') else { return (text.into(), false) };
+    let may_be_thousands = fraction.len() == 3 && (1..=3).contains(&whole.len()) && whole != "0";
+    let pointed = format!("{whole}.{fraction}");
+    if number(&pointed).is_none() || (may_be_thousands && !decimal_commas) {
+        return (text.into(), false);
     }
+    (pointed.into(), may_be_thousands)
+}
+
+/// The value of `key` in the Python dictionary that networkx writes after an edge's ends.
+pub(super) fn attribute<'a>(dictionary: &'a str, key: &str) -> Option<&'a str> {
+    let (start, _) = dictionary.match_indices(key).find(|&(start, _)| {
+        let (before, after) = (&dictionary[..start], &dictionary[start + key.len()..]);
+        before.ends_with(['\'', '"']) && (after.starts_with("':") || after.starts_with("\":"))
+    })?;
+    let value = dictionary[start + key.len() + 2..].split([',', '}']).next()?.trim();
+    // NumPy's numbers print as `np.float64(0.5)`.
+    let wrapped = value.strip_prefix("np.").and_then(|call| call.split(['(', ')']).nth(1));
+    Some(wrapped.unwrap_or(value).trim_matches(['\'', '"']))
 }
 
 /// Picks the edge attribute that is the weight, in formats whose attributes have names.
@@ -59,7 +69,7 @@ impl<'a> WeightAttribute<'a> {
                 if Some(better) < rank(chosen) && self.options.weights() != Weights::Ignore =>
             {
                 return Err(place.error(format!(
-                    "this edge has {}, but earlier ones only {}; choose with --weight-attribute",
+                    "this edge has {}, but earlier ones only {}; choose with `weight_column`",
                     quoted(name),
                     quoted(chosen)
                 )));

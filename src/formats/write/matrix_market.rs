@@ -21,9 +21,10 @@ pub(super) fn write(comm: &Comm, path: &Path, graph: &Graph) -> Result<()> {
         Some(weights) if comm.any(!weights.iter().copied().all(is_whole)) => "real",
         Some(_) => "integer",
     };
-    let (symmetry, entries) = match graph.directed {
-        true => ("general", graph.arc_count),
-        false => ("symmetric", graph.arc_count / 2),
+    let (symmetry, entries) = if graph.directed {
+        ("general", graph.arc_count)
+    } else {
+        ("symmetric", graph.arc_count / 2)
     };
     let size = graph.vertex_count();
     let header =

@@ -1,10 +1,15 @@
 //! Text files through `convert`, whose output is read back and spelled out for comparison.
 
+mod advice;
+mod archives;
+mod lengths;
+mod matrices;
 mod published;
 mod ranks;
 mod saved;
 mod structured;
 mod tables;
+mod tntp;
 
 use std::io::Write;
 

@@ -2,10 +2,18 @@
 
 use super::{gzip, path_lines, read, refuse, zstd};
 
-const SAMPLES: [(&str, &str); 8] = [
+const SAMPLES: [(&str, &str); 11] = [
     ("g.csv", "source,target,weight\nZoë,José,2\nJosé,€,3\n"),
     ("g.mtx", "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 2\n2 3 3\n"),
     ("g.graph", "% note\n4 2 1\n2 2\n1 2 4 3\n\n2 3\n"),
+    ("m.csv", ",Zoë,b,c\nZoë,0,2,0\nb,0,0,3\nc,0,0,0\n"),
+    ("g.tntp", "<NUMBER OF NODES> 4\n~\tfrom\tto\tlength\t;\n\t1\t2\t2\t;\n\t2\t3\t3\t;\n"),
+    (
+        "g.gexf",
+        "<?xml version='1.0' encoding='UTF-8'?>\n<gexf><graph><nodes>\n<node id='Zoë'/>\n\
+         <node id='b'/><node id='c'/></nodes><edges>\n<edge source='Zoë' target='b'/>\n\
+         <edge source='b' target='c'/></edges></graph></gexf>\n",
+    ),
     ("g.gr", "c note\np sp 3 2\na 1 2 2\na 2 3 3\n"),
     ("out.g", "% sym posweighted\n% 2 2 2\n1 2 2\n2 3 3\n"),
     ("g.net", "*Vertices 3\n1 \"Zoë\"\n2 b\n3 c\n*Arcs\n1 2 2\n2 3 3\n"),
@@ -86,10 +94,22 @@ fn damaged_streams_are_refused_with_their_place() {
 #[test]
 fn other_kinds_of_file_are_named() {
     refuse("g.xlsx", b"PK\x03\x04\x14\0", "save the sheet as CSV");
-    refuse("g.bz2", b"BZh91AY&SY", "bzip2");
-    refuse("g.json", "{\"nodes\": [], \"links\": []}", "JSON");
-    refuse("g.txt", "digraph G {\na -> b\n}\n", "Graphviz");
-    refuse("g.gexf", "<?xml version=\"1.0\"?>\n<gexf a=\"b\">\n", "XML");
+    refuse("g.npy", b"\x93NUMPY\x01\0", "NumPy's npy");
+    refuse("g.gpickle", b"\x80\x04\x95\x10\0", "Python pickle");
+    refuse("g.sif", "a pp b\n", "Cytoscape's SIF");
+    for text in ["{\"nodes\": [], \"links\": []}", "[[1, 2],\n [2, 3]]", "[\n  {\"a\": 1}\n]"] {
+        refuse("g.txt", text, "JSON");
+    }
+    for text in ["digraph G {\na -> b\n}\n", "/* x\n*/\ngraph G\n{\ngraph [a=1]\na -- b\n}\n"] {
+        refuse("g.txt", text, "Graphviz");
+    }
+    for name in ["g.tgf", "g.txt"] {
+        refuse(name, "1 Ada\n2 Ben\n3 Cy\n#\n1 2\n2 3\n", "TGF");
+    }
+    read("g.txt", "1 2\n2 1\n#\n2 1\n").has("1>2 2>1");
+    refuse("g.txt", "| from | to |\n|:--|---|\n| a | b |\n", "Markdown");
+    refuse("g.xml", "<?xml version=\"1.0\"?>\n<osm a=\"b\">\n", "XML");
+    refuse("g.csv", "<!DOCTYPE html>\n<html lang=\"en\">\n", "download the raw file");
 }
 
 #[test]

@@ -25,6 +25,7 @@ fn matrix_market() {
     refuse("g.mtx", general("3 3 1\n0 1 1\n"), "line 4: vertex 0 is out of range");
     refuse("g.mtx", general("3 3 1\n1 2"), "line 4: the value is missing");
     refuse("g.mtx", general("3 4 0\n"), "square");
+    refuse("g.mtx", general("3 3\n1 2 1\n"), "must hold three numbers: rows, columns and entries");
 }
 
 #[test]
@@ -59,6 +60,9 @@ fn metis_is_checked() {
 fn dimacs() {
     read("g.txt", "c x\np max 3 1\nn 1 s\nn 3 t\na 2 1 4\n").has("2>1:4").among("1 2 3");
     read("g.txt", "p edge 3 2\ne 1 2\ne 3 2\n").has("1-2 2-3");
+    read("g.txt", "p edge 3 4\ne 1 2\ne 2 3\n").has("1-2 2-3").logs("counts each twice");
+    read("g.txt", "p edge 3 1\ne 1 2\ne 2 1\n").has("1-2");
+    refuse("g.txt", "p edge 3 3\ne 1 2\ne 2 3\n", "the file ends after 2");
     read("g.txt", "p min 2 1\na 1 2 0 10 3\n").has("1>2:3");
     read("g.gr", "p tw 3 1\n1 3\n").has("1-3");
     refuse("g.gr", "p sp 2 2\na 1 2 1\n", "line 2: the file ends after 1");
@@ -71,6 +75,14 @@ fn konect() {
     read("out.g", "% asym unweighted\n% 2 900 1\n1 2\n7 2\n").has("1>2 7>2").among("1 2 7");
     read("out.g", "% sym posweighted\n1 2 3 1700000000\n").has("1-2:3").calmly();
     read("out.g", "% bip unweighted\n1 1\n2 1\n").has("left:1-right:1 right:1-left:2");
+    read("out.g", "% sym unweighted\n% 2 5 5\n1 2\n2 4\n").has("1-2 2-4").among("1 2 3 4 5");
+    read("out.g", "% sym unweighted\n% 2 2 2\n1 2\n2 4\n").among("1 2 4");
+    read("g.edges", "% asym posweighted\n1,2,3\n").has("1>2:3");
+    read("out.g", "% asym dynamic\n1 2 +1 10\n2 3 +1 11\n1 3 +1 12\n1 3 -1 13\n").has("1>2 2>3");
+    read("out.g", "% sym dynamic\n2 1 -1 9\n1 2 +1 8\n2 3 -1 5\n3 2 +1 6\n")
+        .has("2-3")
+        .among("1 2 3");
+    refuse("out.g", "% sym dynamic\n1 2 5 9\n", "line 2: expected \"TAIL HEAD +1|-1 TIME\"");
     refuse("out.g", "% asym unweighted\n% 3 2 2\n1 2\n", "line 3: the file ends after 1 links");
 }
 
@@ -110,10 +122,56 @@ fn gml() {
         graph("", "", "edge [ source 5 target 6 ]"),
         "line 5: no node has the id \"6\"",
     );
-    refuse("g.gml", graph("", "", "edge [ source 5 target 7 weight 1 ]"), "--weight-attribute");
+    refuse("g.gml", graph("", "", "edge [ source 5 target 7 weight 1 ]"), "--weight-column");
     refuse("g.gml", graph("", "", "node [ id 5 ]"), "line 5: a second node");
     refuse("g.gml", graph("", "", "edge [ source 5 ]"), "line 5: this list has no \"target\"");
     refuse("g.gml", graph("", "", "node [ id 9 graphics ["), "cut short");
+}
+
+#[test]
+fn gml_as_gephi_writes_it() {
+    let graph = |before: &str, flags: [&str; 2], after: &str| {
+        let [first, second] = flags;
+        format!(
+            "graph [ {before} node [ id 1 ] node [ id 2 ] node [ id 3 ]\n\
+             edge [ source 1 target 2 {first} ] edge [ source 3 target 2 {second} ] {after} ]"
+        )
+    };
+    read("g.gml", graph("directed 1", ["directed 0"; 2], "")).has("1>2 2>1 2>3 3>2");
+    read("g.gml", graph("directed 0", ["directed 1", ""], "")).has("1>2 2>3 3>2");
+    read("g.gml", graph("", ["directed 0", ""], "directed 1")).has("1>2 2>1 3>2");
+    read("g.gml", graph("", ["directed 0", ""], "")).has("1-2 2-3");
+    let labelled = "graph [ node [ id 1 label \"Zo&eacute; &x;\" ] node [ label \"b\" ] ]";
+    read("g.gml", labelled).among("'Zoé &x;' 'b'");
+}
+
+#[test]
+fn gexf() {
+    let document = |direction: &str, edges: &str| {
+        format!(
+            "<gexf xmlns='http://gexf.net/1.3'><graph {direction}><attributes class='edge'>\n\
+             <attribute id='0' title='km'><default>7</default></attribute></attributes>\n\
+             <nodes><node id='0' label='a'><viz:size value='1'/><nodes><node id='1' label='b'/>\
+             </nodes></node><node id='2' label='c'/></nodes>\n<edges>{edges}</edges></graph></gexf>"
+        )
+    };
+    let km = "<attvalues><attvalue for='0' value='5'/></attvalues>";
+    let edges = format!(
+        "<edge source='0' target='1'>{km}</edge><edge source='2' target='1' weight='2.5'/>"
+    );
+    let directed = document("defaultedgetype='directed'", &edges);
+    read("g.xml", &directed).has("a>b:1 c>b:2.5").among("'a' 'b' 'c'").calmly();
+    read("g.xml --weighted", document("", &edges)).has("a-b:1 b-c:2.5");
+    read("g.xml --weight-column km", &directed).has("a>b:5 c>b:7");
+    read("g.xml", directed.replace("label='c'", "label='a'")).among("0 1 2");
+    let mixed = "<edge source='0' target='1' type='directed'/><edge source='1' target='2'/>";
+    read("g.xml", document("defaultedgetype='mixed'", mixed)).has("a>b b>c c>b");
+    let changing = "<edge source='0' target='1'><attvalues><attvalue for='weight' value='1' end='3'/>\
+                    <attvalue for='weight' value='2' start='3'/></attvalues></edge>";
+    refuse("g.xml --weighted", document("", changing), "line 4: this edge's weight changes");
+    refuse("g.xml --weight-column hours", &directed, "no edge attribute is \"hours\"");
+    refuse("g.xml", document("", "<edge source='0' target='9'/>"), "line 4: no node has the id");
+    refuse("g.xml", directed.strip_suffix("</gexf>").unwrap(), "cut short");
 }
 
 #[test]
@@ -149,6 +207,10 @@ fn pajek() {
         .has("a \"z-b:3")
         .among("'a \"z' 'b' 'c'");
     read("g.net", "*Vertices 3\n*Edges\n1 2\n*Arcs :1 \"likes\"\n2 3 c Red\n").has("1>2 2>1 2>3");
+    for flags in ["g.net", "g.net --weighted"] {
+        read(flags, "*Vertices 3\n*Arcs\n1 2\n2 3 c Red\n1 3 5\n").has("1>2:1 1>3:5 2>3:1");
+    }
+    refuse("g.net --weighted", "*Vertices 2\n*Arcs\n1 2 0,5\n", "line 3: the weight \"0,5\"");
     read("g.net", "*vertices 3\n1 a\n*edgeslist\n1 2 3\n").has("1-2 1-3").logs("missing or repeat");
     read("g.net", "*Vertices 2\n*Matrix\n0 2\n0 0\n").has("1>2:2");
     read("g.net", "*Vertices 3 1\n*Matrix\n0 4\n").has("1-3:4");
@@ -160,5 +222,8 @@ fn pajek() {
 #[test]
 fn a_flag_that_the_format_would_ignore_is_wrong_usage() {
     let folder = folder_with("g.gr", "p sp 2 1\na 1 2 1\n");
-    assert!(folder.fail(0, "convert g.gr out.h5 --source-column 2", 2).contains("does not apply"));
+    for flag in ["--source-column 2", "--delimiter tab", "--header", "--no-header", "--group g"] {
+        let message = folder.fail(0, &format!("convert g.gr out.h5 {flag}"), 2);
+        assert!(message.contains(&format!("{} does not apply", flag.split(' ').next().unwrap())));
+    }
 }

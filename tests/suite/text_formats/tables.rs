@@ -31,6 +31,89 @@ fn separators_and_decimal_commas() {
 }
 
 #[test]
+fn an_empty_cell_never_shifts_a_column() {
+    for delimiter in ["\t", ",", ";", " "] {
+        for header in ["source,target,weight\n", "# no header\n"] {
+            for (last, missing) in [("3,,4", "no target"), (",3,4", "no source")] {
+                let text = format!("{header}1,2,5\n2,3,5\n{last}\n").replace(',', delimiter);
+                refuse("g.txt", &text, "line 4: ");
+                refuse("g.txt", &text, missing);
+            }
+        }
+    }
+    refuse("out.g", "% asym posweighted\n1\t2\t5\n3\t\t4\n", "no target");
+    read("g.tsv", "from\tto\tkind\tweight\n1\t2\t\t5\n2\t3\tx\t6\n").has("1>2:5 2>3:6");
+    read("g.csv", "a,b,x,y\nb,c,x,\n").has("a>b b>c");
+    read("g.txt", "1\t\t2\n1000\t3\n2\t\t3\n").has("1>2 2>3 1000>3");
+    read("g.txt", "a\t\tb\t\t4\nb\t\tc\t\t5\n").has("a>b:4 b>c:5");
+}
+
+#[test]
+fn other_delimiters_may_stand_inside_fields() {
+    for flags in ["", "--format csv", "--format tsv"] {
+        let arguments = format!("g.txt {flags}");
+        read(&arguments, "from,to,modes\na,b,\"walk;bike\"\nb,c,\"walk;bike\"\n").has("a>b b>c");
+        read(&arguments, "a,b,walk;bike\nb,c,walk;bike\n").has("a>b b>c");
+        read(&arguments, "a;b;0,5\nc;d;1,5\n").has("a>b:0.5 c>d:1.5");
+        read(&arguments, "Lee, A;Kim, B\nLi, C;Wu, D\n").has("Lee, A>Kim, B Li, C>Wu, D");
+        read(&arguments, "g|1|x,g|2|x\ng|2|x,g|3|x\n").has("g|1|x>g|2|x g|2|x>g|3|x");
+        read(&arguments, "Mary Ann Lee,Bo\nJo Ann Kim,Cy\n").has("Mary Ann Lee>Bo Jo Ann Kim>Cy");
+    }
+    read("g.txt", "a b 0,5\nc d 1,5\n").has("a>b:0.5 c>d:1.5");
+    read("g.txt", "a b red,tall\nb c red,short\n").has("a>b b>c");
+    read("g.txt --format csv", "a,b,x\ty\nc,d,x\ty\n").has("a>b c>d");
+    read("g.txt --format csv", "a,b,x;y\nc,d,x;y\n").has("a>b c>d");
+    read("g.txt --delimiter ;", "a,b;c\nc,d;a\n").has("a,b>c c,d>a");
+    read("g.txt --delimiter :", "1:2:5\n2:3:6\n").has("1>2:5 2>3:6");
+    read("g.txt --delimiter §", "a b§c\n").has("a b>c");
+    read("g.txt --delimiter space", "a,1 b,2\n").has("a,1>b,2");
+}
+
+#[test]
+fn brackets_and_arrows() {
+    for (weight, shown) in [("", ""), (" 2", ":2"), (" {'a': 1, 'weight': 2}", ":2")] {
+        let text = format!("(0, 0) (0, 1){weight}\n(0, 1) (1, 1){weight}\n");
+        read("g.txt", text).has(&format!("(0, 0)>(0, 1){shown} (0, 1)>(1, 1){shown}"));
+    }
+    read("g.csv", "(0,0),('a', (1, 2))\n").has("(0,0)>('a', (1, 2))");
+    read("g.txt", "( )\n) :(\n").has("(>) )>:(");
+    for text in ["[1, 2],\n[2, 3],\n", "(1, 2)\n(2, 3)\n", "[1 2]\n[2 3]\n"] {
+        refuse("g.txt", text, "remove the brackets");
+    }
+    read("g.txt", "a -> b\nb -> c\n").has("a>b b>c").calmly();
+    read("g.txt", "1 -- 2\n2 -- 3\n").has("1-2 2-3").calmly();
+}
+
+#[test]
+fn column_names_are_known_by_their_look() {
+    for header in
+        ["id_0,id_1", "numeric_id_1,numeric_id_2", "Gene A,Gene B", "V1,V2", "_c0,_c1", "0,1"]
+    {
+        read("g.csv", format!("{header}\na,b\nb,c\n")).has("a>b b>c");
+    }
+    read("g.csv", "u,v,key,length\n1,2,0,3.5\n2,3,0,4\n").has("1>2:3.5 2>3:4").calmly();
+    read("g.csv", "LINK,A,B\n101,1,2\n102,2,3\n").has("1>2 2>3").calmly();
+    read("g.csv", "id,from_stop,to_stop\n1,1,2\n2,2,3\n").has("1>2 2>3").calmly();
+    read("g.csv", ",0,1\n0,10,20\n1,20,30\n").has("10>20 20>30").calmly();
+    read("g.csv", "id,parent,weight\n2,1,5\n3,2,6\n").has("2>1:5 3>2:6");
+    for text in [
+        "SUID,interaction,name\n71,pp,a (pp) b\n",
+        "interaction,name,selected\npp,a (pp) b,false\n",
+        "Id,Label\n1,Ann\n2,Bo\n",
+    ] {
+        refuse("g.csv", text, "--source-column and --target-column");
+    }
+}
+
+#[test]
+fn one_name_in_two_normal_forms_is_two_vertices() {
+    read("g.csv", "Zo\u{e9},b\nb,Zoe\u{301}\n")
+        .among("'Zo\u{e9}' 'b' 'Zoe\u{301}'")
+        .logs("two Unicode normal forms");
+    read("g.csv", "Zoe\u{301},b\n").calmly();
+}
+
+#[test]
 fn names_keep_every_character() {
     let text = "\"Lee, Ann\",=1+1\n=1+1,\"say \"\"hi\"\"\"\nO'Neil,\x1b[31mred\n";
     read("g.csv", text).among("'Lee, Ann' '=1+1' 'say \"hi\"' 'O'Neil' '\x1b[31mred'").calmly();
@@ -82,7 +165,7 @@ fn flags_name_the_columns() {
     read("g.csv --source-column x --target-column y", "y,x\nb,a\n").has("a>b").calmly();
     read("g.txt --weight-column km", "1 2 {'weight': 3, 'km': 4}\n").has("1>2:4");
     refuse("g.csv --weight-column hours", "source,target,km\n1,2,3\n", "no column \"hours\"");
-    refuse("g.csv --source-column 1 --target-column 5", "1,2\n", "line 1: expected two vertices");
+    refuse("g.csv --source-column 1 --target-column 5", "1,2\n", "has no target in column 5");
 }
 
 #[test]
@@ -143,11 +226,20 @@ fn weights_that_are_no_lengths_are_refused_by_line() {
 #[test]
 fn adjacency_lists_and_matrices_do_not_pass_as_edge_lists() {
     refuse("g.txt", "0 1 2 3\n1 2\n2 3\n", "line 2: 2 fields where 4");
-    refuse("g.txt", "0 1\n1 2\n2\n", "line 3: expected two vertices");
+    refuse("g.txt", "0 1\n1 2\n2\n", "line 3: \"2\" has no target");
     refuse("g.txt", "0: 1 2\n1: 2 0\n", "adjacency list");
     refuse("g.txt", "0 1 2 3\n1 0 2 3\n2 0 1 3\n3 0 1 2\n", "adjacency list");
     refuse("g.txt", "0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix");
-    refuse("g.csv", ",a,b,c\na,0,1,0\nb,1,0,2\nc,0,2,0\n", "adjacency matrix");
+    refuse("g.csv", ",x,y,z\na,0,1,0\nb,1,0,1\n", "rows and columns stand for different things");
+    refuse("g.csv", "a,b,c,d\nb,c,,\nc,d,,\n", "adjacency list");
+    for text in [
+        "a -> b, c\nb -> c, d\n",
+        "1 -> 2 3\n2 -> 3 4\n",
+        "a -> b;\nb -> c;\n",
+        "0: 1, 2\n1: 2, 3\n",
+    ] {
+        refuse("g.txt", text, "adjacency list");
+    }
     refuse("g.csv", "a,b,c\n0,1,0\n1,0,2\n0,2,0\n", "adjacency matrix");
     refuse("g.csv", format!("{}0\n", "0,".repeat(299)).repeat(300), "adjacency matrix");
     read("g.txt", "0 1 2\n1 2\n").logs("warning: g.txt, line 2: only some lines");

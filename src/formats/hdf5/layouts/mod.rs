@@ -110,21 +110,21 @@ impl SparseMatrix<'_> {
         let line = if self.by_column { "column" } else { "row" };
         match &self.lines {
             Lines::Compressed { pointers } => {
-                pointers.expect_length(self.size + 1, &format!("one a {line}, and one more"))
+                pointers.expect_length(self.size + 1, &format!("one per {line}, and one more"))
             }
             Lines::Listed { numbers, pointers } => pointers
-                .expect_length(numbers.length + 1, &format!("one a listed {line}, and one more")),
+                .expect_length(numbers.length + 1, &format!("one per listed {line}, and one more")),
             Lines::Coordinates { numbers } => {
-                numbers.expect_length(self.entry_count, "one an entry")
+                numbers.expect_length(self.entry_count, "one per entry")
             }
         }?;
         for array in self.places.iter().chain(self.values.of_each_entry()) {
-            array.expect_length(self.entry_count, "one an entry")?;
+            array.expect_length(self.entry_count, "one per entry")?;
         }
         if let Values::Same(value) = &self.values {
             value.expect_length(1, "the values are declared as iso")?;
         }
-        self.labels.iter().try_for_each(|labels| labels.expect_length(self.size, "one a vertex"))
+        self.labels.iter().try_for_each(|labels| labels.expect_length(self.size, "one per vertex"))
     }
 }
 

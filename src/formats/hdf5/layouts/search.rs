@@ -20,9 +20,10 @@ pub(crate) fn find<'a>(root: &Node<'a>, group: Option<&str>) -> Result<SparseMat
     }
     let mut found = candidates(root)?;
     if let Some(name) = group {
-        let cure = match found.is_empty() {
-            true => "nor is any other group".to_owned(),
-            false => format!("give --group one of {}", listing(&found)),
+        let cure = if found.is_empty() {
+            "nor is any other group".to_owned()
+        } else {
+            format!("give `group` one of {}", listing(&found))
         };
         return Err(root.fault(format!("{name:?} is not a sparse matrix's group; {cure}")));
     }
@@ -34,7 +35,7 @@ pub(crate) fn find<'a>(root: &Node<'a>, group: Option<&str>) -> Result<SparseMat
             layout.describe(node)
         }
         count => Err(root.fault(format!(
-            "it holds {count} sparse matrices; choose with --group one of {}",
+            "it holds {count} sparse matrices; choose with `group` one of {}",
             listing(&found)
         ))),
     }
@@ -71,7 +72,7 @@ fn candidates<'a>(root: &Node<'a>) -> Result<Vec<(Layout, Node<'a>)>> {
         seen.push((information.fileno, information.token));
         if seen.len() > MAX_GROUPS {
             return Err(
-                root.fault(format!("it has over {MAX_GROUPS} groups; name one with --group"))
+                root.fault(format!("it has over {MAX_GROUPS} groups; name one with `group`"))
             );
         }
         match Layout::of(&node) {

@@ -6,18 +6,20 @@
 use rayon::prelude::*;
 
 use super::Layout;
-use super::fields::Separator;
 use crate::formats::Weights;
 use crate::formats::text::id_table::IdTable;
-use crate::formats::text::weight::is_length;
+use crate::graph::Lengths;
 
 const PIECE_BYTES: usize = 64 << 10;
+
+/// What to do with weights, and which of them are lengths.
+type Rule<'a> = (Weights, &'a Lengths);
 
 /// The rows at the start of a piece of text.
 #[derive(Default)]
 pub(super) struct Rows {
     pub(super) ends: Vec<[i64; 2]>,
-    /// Two a row: those that the ids had before this block.
+    /// Two per row: those that the ids had before this block.
     pub(super) tickets: Vec<u32>,
     /// Empty if there are none, or they are ignored.
     pub(super) weights: Vec<f64>,
@@ -26,12 +28,7 @@ pub(super) struct Rows {
 }
 
 /// The rows of a block of whole lines, in order, up to the first that is not plain.
-pub(super) fn parse(
-    mut block: &str,
-    layout: &Layout,
-    weights: Weights,
-    table: &IdTable,
-) -> Vec<Rows> {
+pub(super) fn parse(mut block: &str, layout: &Layout, weights: Rule, table: &IdTable) -> Vec<Rows> {
     let mut pieces = Vec::new();
     while !block.is_empty() {
         let beyond = block.as_bytes().get(PIECE_BYTES..).unwrap_or_default();
@@ -46,7 +43,7 @@ pub(super) fn parse(
     parsed
 }
 
-fn parse_piece(text: &str, layout: &Layout, weights: Weights, table: &IdTable) -> Rows {
+fn parse_piece(text: &str, layout: &Layout, weights: Rule, table: &IdTable) -> Rows {
     let mut rows = Rows { ends: Vec::with_capacity(text.len() / 8), ..Rows::default() };
     let mut cursor = Cursor { text, at: 0 };
     while rows.bytes < text.len() {
@@ -61,6 +58,11 @@ fn parse_piece(text: &str, layout: &Layout, weights: Weights, table: &IdTable) -
     rows
 }
 
+#[inline(always)]
+pub(super) fn is_word_byte(byte: u8) -> bool {
+    matches!(byte, b'-'..=b':' | b'+' | b'_' | b'a'..=b'z' | b'A'..=b'Z')
+}
+
 struct Cursor<'a> {
     text: &'a str,
     at: usize,
@@ -72,49 +74,54 @@ impl<'a> Cursor<'a> {
         self.text.as_bytes().get(self.at).copied().unwrap_or(b'\n')
     }
 
-    fn row(&mut self, layout: &Layout, weights: Weights, rows: &mut Rows) -> Option<()> {
+    fn row(&mut self, layout: &Layout, weights: Rule, rows: &mut Rows) -> Option<()> {
         let (mut ends, mut weight, mut width) = ([0; 2], None, 0);
-        self.skip_padding(layout.separator);
+        let (columns, delimiter) = (&layout.columns, layout.dialect.delimiter.0 as u8);
+        self.skip_padding(delimiter);
         loop {
-            match width {
-                _ if width == layout.ends[0] => ends[0] = self.id()?,
-                _ if width == layout.ends[1] => ends[1] = self.id()?,
-                _ if Some(width) == layout.weight => weight = Some(self.word()?),
-                _ => _ = self.word()?,
+            if width == columns.ends[0] {
+                ends[0] = self.id()?;
+            } else if width == columns.ends[1] {
+                ends[1] = self.id()?;
+            } else if Some(width) == columns.weight {
+                weight = Some(self.word()?);
+            } else {
+                self.word()?;
             }
             width += 1;
-            let padded = self.skip_padding(layout.separator);
-            match layout.separator {
-                _ if self.peek() == b'\n' => break,
-                Separator::Blanks if padded => {}
-                Separator::Byte(byte) if self.peek() == byte => {
-                    self.at += 1;
-                    self.skip_padding(layout.separator);
-                }
-                _ => return None,
+            let is_padded = self.skip_padding(delimiter);
+            if self.peek() == b'\n' {
+                break;
+            } else if self.peek() == delimiter {
+                self.at += 1;
+                self.skip_padding(delimiter);
+            } else if !(is_padded && delimiter == b' ') {
+                return None;
             }
         }
-        if width <= layout.ends[0].max(layout.ends[1]) || layout.width.is_some_and(|w| w != width) {
+        let is_allowed = layout.any_width && columns.names.is_empty() && width > layout.width;
+        if width <= columns.ends[0].max(columns.ends[1]) || !(width == layout.width || is_allowed) {
             return None;
         }
-        match (weights, weight) {
-            (Weights::Ignore, _) => rows.saw_weights |= weight.is_some(),
+        match (weights.0, weight) {
+            (Weights::Ignore, _) => {}
             (Weights::Keep, None) if rows.weights.is_empty() => {}
             (Weights::Keep, _) if rows.weights.len() < rows.ends.len() => return None,
             (Weights::Keep, _) => rows.weights.push(weight?.parse().ok()?),
             (Weights::Require, _) => {
-                rows.weights.push(weight?.parse().ok().filter(|&w| is_length(w))?)
+                rows.weights.push(weight?.parse().ok().filter(|&w| weights.1.accepts(w))?)
             }
         }
+        rows.saw_weights |= weight.is_some();
         rows.ends.push(ends);
         self.at += 1;
         Some(())
     }
 
     #[inline(always)]
-    fn skip_padding(&mut self, separator: Separator) -> bool {
+    fn skip_padding(&mut self, delimiter: u8) -> bool {
         let start = self.at;
-        while self.peek() == b' ' || (self.peek() == b'\t' && separator == Separator::Blanks) {
+        while self.peek() == b' ' || (self.peek() == b'\t' && delimiter == b' ') {
             self.at += 1;
         }
         self.at > start
@@ -157,7 +164,7 @@ impl<'a> Cursor<'a> {
     /// A number, a date or a simple word.
     fn word(&mut self) -> Option<&'a str> {
         let start = self.at;
-        while matches!(self.peek(), b'-'..=b':' | b'+' | b'_' | b'a'..=b'z' | b'A'..=b'Z') {
+        while is_word_byte(self.peek()) {
             self.at += 1;
         }
         self.text.get(start..self.at).filter(|word| !word.is_empty())

@@ -1,0 +1,217 @@
+//! Splits text into rows and fields. An empty cell is a field like any other.
+
+use std::borrow::Cow;
+
+use super::{is_attributes, is_id};
+use crate::error::Result;
+use crate::formats::Delimiter;
+use crate::formats::text::lines::{Lines, Place};
+
+/// How far to look for the quote that closes a field.
+const MAX_QUOTED_BYTES: usize = 4 << 20;
+
+#[derive(Clone, Copy)]
+pub(in crate::formats) struct Dialect {
+    pub(in crate::formats) delimiter: Delimiter,
+    /// Vertices have names such as `#rust`, so that a comment needs a space after its mark.
+    pub(in crate::formats) marked_names: bool,
+}
+
+pub(in crate::formats) struct Row<'a> {
+    /// Trimmed and unquoted. There are none in a comment, or if all would be empty.
+    pub(in crate::formats) fields: Vec<Cow<'a, str>>,
+    /// The row as the file has it.
+    pub(in crate::formats) text: &'a str,
+    pub(in crate::formats) place: Place<'a>,
+}
+
+impl Row<'_> {
+    /// The field in a column, which is empty if the row is too short to have one.
+    pub(in crate::formats) fn get(&self, column: usize) -> &str {
+        self.fields.get(column).map_or("", |field| field)
+    }
+
+    /// The number of fields, less any empty ones at the end.
+    pub(in crate::formats) fn width(&self) -> usize {
+        self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+    }
+}
+
+pub(in crate::formats) fn is_comment(line: &str, marked_names: bool) -> bool {
+    match line.trim_start().strip_prefix('#') {
+        Some(rest) => !(marked_names && rest.starts_with(char::is_alphanumeric)),
+        None => {
+            let is_excel_hint = line.starts_with("sep=") && line.trim_end().len() <= 5;
+            line.trim_start().starts_with('%') || line.starts_with("// ") || is_excel_hint
+        }
+    }
+}
+
+impl Dialect {
+    /// Hands the rest of the file to `take`, a row at a time.
+    pub(in crate::formats) fn read_all(
+        self,
+        lines: &mut Lines,
+        mut take: impl FnMut(Row) -> Result<()>,
+    ) -> Result<()> {
+        while self.read_some(lines, usize::MAX, &mut take)? {}
+        Ok(())
+    }
+
+    /// Hands up to `count` rows to `take`, and tells whether more may follow.
+    pub(in crate::formats) fn read_some(
+        self,
+        lines: &mut Lines,
+        count: usize,
+        mut take: impl FnMut(Row) -> Result<()>,
+    ) -> Result<bool> {
+        let start = lines.next_place();
+        let block = lines.block()?;
+        let mut rows = self.rows(block, start);
+        for row in rows.by_ref().take(count) {
+            take(row)?;
+        }
+        let (length, unread) = (block.len(), rows.rest.len());
+        lines.skip(length - unread);
+        let is_stuck = length > 0 && unread == length;
+        if is_stuck && (length > MAX_QUOTED_BYTES || !lines.lengthen_block()?) {
+            return Err(start.error("a quote opens here and is never closed"));
+        }
+        Ok(length > 0)
+    }
+
+    /// The rows of `text`, up to the first whose quote stays open.
+    pub(in crate::formats) fn rows<'a>(self, text: &'a str, start: Place<'a>) -> Rows<'a> {
+        Rows { dialect: self, rest: text, place: start }
+    }
+}
+
+pub(in crate::formats) struct Rows<'a> {
+    dialect: Dialect,
+    rest: &'a str,
+    place: Place<'a>,
+}
+
+impl<'a> Iterator for Rows<'a> {
+    type Item = Row<'a>;
+
+    fn next(&mut self) -> Option<Row<'a>> {
+        let (text, place) = (self.rest, self.place);
+        if text.is_empty() {
+            return None;
+        }
+        let mut cursor = Cursor { text, delimiter: self.dialect.delimiter.0, at: 0, end: 0 };
+        cursor.end = cursor.line_end(0);
+        let first_line_end = cursor.end;
+        let mut fields = Vec::new();
+        if !is_comment(&text[..cursor.end], self.dialect.marked_names) {
+            cursor.split(&mut fields)?;
+        }
+        if fields.iter().all(|field| field.is_empty()) {
+            fields.clear();
+        }
+        self.place.line += 1 + text[first_line_end..cursor.end].matches('\n').count() as u64;
+        self.rest = text.get(cursor.end + 1..).unwrap_or_default();
+        Some(Row { fields, text: &text[..cursor.end], place })
+    }
+}
+
+/// A position in a row, which is the start of `text`.
+struct Cursor<'a> {
+    text: &'a str,
+    delimiter: char,
+    at: usize,
+    /// Where the row ends, unless a quoted field goes on past that line.
+    end: usize,
+}
+
+impl<'a> Cursor<'a> {
+    fn line_end(&self, from: usize) -> usize {
+        let found = memchr::memchr(b'\n', &self.text.as_bytes()[from..]);
+        found.map_or(self.text.len(), |length| from + length)
+    }
+
+    /// Fails if a quote stays open.
+    fn split(&mut self, fields: &mut Vec<Cow<'a, str>>) -> Option<()> {
+        let (delimiter, is_spaced) = (self.delimiter, self.delimiter == ' ');
+        loop {
+            let is_padding = |c: char| c.is_whitespace() && (is_spaced || c != delimiter);
+            let rest = self.text[self.at..self.end].trim_start_matches(is_padding);
+            self.at = self.end - rest.len();
+            let is_past_ends = fields.len() >= 2;
+            if is_spaced && (rest.is_empty() || (is_past_ends && rest.starts_with('#'))) {
+                return Some(());
+            }
+            if is_past_ends && rest.starts_with('{') && is_attributes(rest.trim_end()) {
+                fields.push(rest.trim_end().into());
+                return Some(());
+            }
+            fields.push(if rest.starts_with('"') { self.quoted()? } else { self.bare().into() });
+            if self.at == self.end {
+                return Some(());
+            }
+            self.at += delimiter.len_utf8();
+        }
+    }
+
+    /// Moves to the next delimiter. One inside brackets, as in networkx's `(0, 1)`, does not count.
+    fn pass_text(&mut self) -> &'a str {
+        let (start, delimiter) = (self.at, self.delimiter);
+        let is_stop = |c: char| {
+            c == delimiter || matches!(c, '(' | '[' | '{') || (delimiter == ' ' && c == '\t')
+        };
+        loop {
+            self.at = self.text[self.at..self.end].find(is_stop).map_or(self.end, |n| self.at + n);
+            let rest = &self.text[self.at..self.end];
+            if rest.starts_with(delimiter) || !rest.starts_with(['(', '[', '{']) {
+                return &self.text[start..self.at];
+            }
+            self.at += bracketed_length(rest).unwrap_or(1);
+        }
+    }
+
+    fn bare(&mut self) -> &'a str {
+        let field = self.pass_text();
+        match field.bytes().position(|byte| byte == b'#').map(|mark| &field[..mark]) {
+            // A comment follows the last number, as in `1,2 # remark`.
+            Some(value) if value.ends_with(' ') && is_id(value.trim_end()) => {
+                self.at = self.end;
+                value.trim_end()
+            }
+            _ => field.trim_end(),
+        }
+    }
+
+    fn quoted(&mut self) -> Option<Cow<'a, str>> {
+        let (start, text) = (self.at, self.text);
+        let mut close = start + 1 + text[start + 1..].find('"')?;
+        while text[close + 1..].starts_with('"') {
+            close += 2 + text[close + 2..].find('"')?;
+        }
+        let spans_lines = close > self.end;
+        if spans_lines {
+            self.end = self.line_end(close);
+        }
+        self.at = close + 1;
+        if !self.pass_text().trim().is_empty() {
+            // The quotes are part of a name, as in `"Doc" Holliday`.
+            return (!spans_lines).then(|| text[start..self.at].trim_end().into());
+        }
+        let field = text[start + 1..close].trim();
+        Some(if field.contains('"') { field.replace("\"\"", "\"").into() } else { field.into() })
+    }
+}
+
+/// The length of the group that the first character opens, if it closes soon and holds a value.
+fn bracketed_length(text: &str) -> Option<usize> {
+    const LONGEST_GROUP: usize = 1000;
+    let open = text.as_bytes()[0];
+    let close = if open == b'(' { b')' } else { open + 2 };
+    let mut depth = 0;
+    let last =
+        text.bytes().take(LONGEST_GROUP).take_while(|&byte| byte != b'\t').position(|byte| {
+            depth += i32::from(byte == open) - i32::from(byte == close);
+            depth == 0
+        })?;
+    text[..last].contains(char::is_alphanumeric).then_some(last + 1)
+}
