@@ -14,12 +14,21 @@ pub(crate) struct Betweenness {
     pub(crate) of_arcs: Vec<f64>,
 }
 
-pub(crate) fn betweenness(graph: &Adjacency, sources: &[u64], endpoints: bool) -> Betweenness {
+/// The pairs to sum over. Each counts its source's weight times its target's.
+pub(crate) struct Pairs<'a> {
+    pub(crate) sources: &'a [(usize, f64)],
+    /// For every vertex.
+    pub(crate) target_weights: &'a [f64],
+    /// A pair that is farther apart does not count.
+    pub(crate) radius: f64,
+}
+
+pub(crate) fn betweenness(graph: &Adjacency, pairs: &Pairs, endpoints: bool) -> Betweenness {
     let vertex_count = graph.row_count();
     let mut of_vertices = vec![0.0; vertex_count];
     let mut of_arcs = vec![0.0; graph.heads.len()];
 
-    for source in sources.iter().map(|&source| source as usize) {
+    for &(source, source_weight) in pairs.sources {
         let (distance, nearest_first) = search(graph, source);
         let shortest_arcs = |tail: usize| {
             let distance = &distance;
@@ -37,19 +46,23 @@ pub(crate) fn betweenness(graph: &Adjacency, sources: &[u64], endpoints: bool) -
             }
         }
 
+        let as_target = |vertex: usize| {
+            let counts = vertex != source && distance[vertex] <= pairs.radius;
+            if counts { source_weight * pairs.target_weights[vertex] } else { 0.0 }
+        };
         let mut dependency = vec![0.0; vertex_count];
         for &tail in nearest_first.iter().rev() {
             for (arc, head) in shortest_arcs(tail) {
-                let share =
-                    (path_count[tail] / path_count[head]).to_f64() * (1.0 + dependency[head]);
+                let share = (path_count[tail] / path_count[head]).to_f64()
+                    * (as_target(head) + dependency[head]);
                 of_arcs[arc] += share;
                 dependency[tail] += share;
             }
-            of_vertices[tail] += match (tail == source, endpoints) {
-                (false, false) | (true, true) => dependency[tail],
-                (false, true) => dependency[tail] + 1.0,
-                (true, false) => 0.0,
-            };
+            if endpoints {
+                of_vertices[tail] += dependency[tail] + as_target(tail);
+            } else if tail != source {
+                of_vertices[tail] += dependency[tail];
+            }
         }
     }
     Betweenness { of_vertices, of_arcs }

@@ -62,10 +62,11 @@ mod world;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{HugePageAllocator, command_line};
-pub use engine::{Schedule, Simd};
+pub use engine::Schedule;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Delimiter, Format, ReadOptions};
 pub use graph::{Graph, Label};
+pub use lanes::Simd;
 pub use plan::{Options, Replicas, Sources};
 pub use run::betweenness;
 pub use world::{Resources, World};

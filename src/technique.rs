@@ -1,8 +1,6 @@
 //! Switches for the speed techniques, so that a benchmark can show what each is worth.
 //!
-//! `MRBC_WITHOUT=ordering,arc-log` turns some off. No switch changes a score beyond rounding.
-
-use std::sync::LazyLock;
+//! The program reads them from `MRBC_WITHOUT`. No switch changes a score beyond rounding.
 
 use crate::comm::Comm;
 use crate::error::{Error, Result};
@@ -18,31 +16,52 @@ pub(crate) enum Technique {
     Prefetching,
     /// Keeping the forward pass's shortest-path arcs for the backward pass.
     ArcLog,
-    /// Several stripes a rank.
+    /// Several stripes per rank.
     Striping,
     /// A kernel of its own for batches of one source.
     ScalarKernel,
+    /// A batch for each thread. Without it the threads always share one.
+    PrivateBatches,
 }
 
-const NAMES: [&str; 7] =
-    ["clustering", "staggering", "ordering", "prefetching", "arc-log", "striping", "scalar-kernel"];
+const NAMES: [&str; 8] = [
+    "clustering",
+    "staggering",
+    "ordering",
+    "prefetching",
+    "arc-log",
+    "striping",
+    "scalar-kernel",
+    "private-batches",
+];
 
-static SWITCHED_OFF: LazyLock<[bool; NAMES.len()]> = LazyLock::new(|| {
-    let listed = std::env::var("MRBC_WITHOUT").unwrap_or_default();
-    NAMES.map(|name| listed.split(',').any(|entry| entry.trim() == name))
-});
+/// The techniques that a run may use. By default that is all of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Techniques {
+    switched_off: u64,
+}
 
-impl Technique {
-    /// Ranks with different switches would wait for each other in different places.
-    pub(crate) fn check_alike(comm: &Comm) -> Result<()> {
-        let switches = SWITCHED_OFF.iter().fold(0, |bits, &off| bits << 1 | u64::from(off));
-        match comm.min(switches) == comm.max(switches) {
-            true => Ok(()),
-            false => Err(Error::usage("MRBC_WITHOUT differs between ranks; export it to all")),
+impl Techniques {
+    /// All but those in a `list` such as `ordering,arc-log`, which every rank must give alike.
+    pub(crate) fn without(comm: &Comm, list: &str) -> Result<Self> {
+        let mut switched_off = 0;
+        for entry in list.split(',').map(str::trim).filter(|entry| !entry.is_empty()) {
+            match NAMES.iter().position(|&name| name == entry) {
+                Some(technique) => switched_off |= 1 << technique,
+                None => log::warn!(
+                    "MRBC_WITHOUT names {entry:?}, which is ignored; the techniques are {}",
+                    NAMES.join(", ")
+                ),
+            }
         }
+        // Ranks with different switches would wait for each other in different places.
+        if comm.min(switched_off) != comm.max(switched_off) {
+            return Err(Error::usage("MRBC_WITHOUT differs between ranks; export it to all"));
+        }
+        Ok(Self { switched_off })
     }
 
-    pub(crate) fn is_on(self) -> bool {
-        !SWITCHED_OFF[self as usize]
+    pub(crate) fn has(self, technique: Technique) -> bool {
+        self.switched_off >> technique as u32 & 1 == 0
     }
 }

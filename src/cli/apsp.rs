@@ -74,7 +74,7 @@ pub(super) fn run(world: &World, args: &ApspArgs) -> Result<()> {
     });
     let request = PathsRequest {
         output,
-        tables: Tables { counts, predecessors, max_hops },
+        tables: Tables { counts, predecessors, radius: max_hops.map_or(f64::INFINITY, f64::from) },
         nearest: nearest.map(|count| count.get() as usize),
         recorded_options: args.running.recorded(&graph, ours),
     };

@@ -5,18 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use serde_json::json;
-
 use super::input::GraphArgs;
 use super::progress::Progress;
 use super::running::RunArgs;
-use super::stats::{Stats, timed};
+use super::scoring::ScoringArgs;
+use super::stats::{Stats, timed, write_trace};
 use super::table;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::results::{ScoreFile, Scored};
 use crate::formats::staged;
-use crate::graph::Graph;
-use crate::plan::Options;
 use crate::run::{self, Checkpointing};
 use crate::world::World;
 
@@ -24,7 +21,8 @@ const EXAMPLES: &str = "\
 Examples:
   mrbc bc graph.txt --undirected
   mrbc bc roads.csv --weighted --edges -o streets.csv
-  mrbc bc web.h5 --sample 1000 --normalized -o estimate.h5
+  mrbc bc streets.csv --undirected --weighted --cutoff 800,2000 -o local.csv
+  mrbc bc web.h5 --epsilon 0.01 --normalized -o estimate.h5
   mpirun -n 64 mrbc bc web.h5 --replicas auto --checkpoint web.ckpt -o scores.h5";
 
 /// Betweenness centrality
@@ -48,6 +46,9 @@ pub(super) struct BcArgs {
     /// Write the run's figures to this JSON file
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
+    /// Write the busiest rank's work, bytes and messages in each exchange to this CSV file
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
     /// Save progress to this file, and resume from it if it exists. SIGUSR1 saves and exits with 75
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
@@ -62,50 +63,21 @@ pub(super) struct BcArgs {
     running: RunArgs,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Scoring")]
-pub(super) struct ScoringArgs {
-    /// Divide by the number of pairs, as networkx does by default
-    #[arg(long, alias = "normalised")]
-    normalized: bool,
-    /// Count a path for its two ends as well
-    #[arg(long)]
-    endpoints: bool,
-    /// Score edges instead of vertices
-    #[arg(long)]
-    edges: bool,
-}
-
-impl ScoringArgs {
-    pub(super) fn options(
-        &self,
-        world: &World,
-        graph: &Graph,
-        running: &RunArgs,
-    ) -> Result<Options> {
-        let Self { normalized, endpoints, edges } = *self;
-        if edges && endpoints {
-            log::info!(
-                "--endpoints changes nothing here: an edge always counts the paths that end with it"
-            );
-        }
-        Ok(Options {
-            normalized,
-            endpoints: endpoints && !edges,
-            edges,
-            ..running.options(world, graph)?
-        })
-    }
-}
-
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a number of seconds")
 }
 
 pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result<()> {
-    let (comm, inputs) = (&world.comm, args.running.inputs(&args.graph.path));
-    staged::check_all_writable(comm, &[&args.output, &args.stats, &args.checkpoint], &inputs)?;
+    let comm = &world.comm;
+    args.scoring.check()?;
+    let mut inputs = args.running.inputs(&args.graph.path);
+    inputs.extend(args.scoring.inputs());
+    staged::check_all_writable(
+        comm,
+        &[&args.output, &args.stats, &args.trace, &args.checkpoint],
+        &inputs,
+    )?;
     let file = args.output.as_deref().map(ScoreFile::named).transpose()?;
     let _claim = args.checkpoint.as_deref().map(|path| staged::claim(comm, path)).transpose()?;
     let checkpointing = args.checkpoint.clone().map(|path| Checkpointing {
@@ -120,8 +92,10 @@ pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result
         return Err(Error::new(ErrorKind::Stopped, note));
     }
     let options = args.scoring.options(world, &graph, &args.running)?;
-    let scoring =
-        run::score(world, &graph, &options, checkpointing.as_ref(), &Progress::new(world));
+    let mut progress = Progress::new(world);
+    progress.wants_trace = args.trace.is_some();
+    let scoring = run::score(world, &graph, &options, checkpointing.as_ref(), &progress);
+    drop(progress);
     let (scores, mut report) = scoring.map_err(|error| error.about(&args.graph.path))?;
     log::info!("scored in {:.3} s", report.prepare_seconds + report.compute_seconds);
     if args.verify {
@@ -130,16 +104,21 @@ pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result
     }
 
     let scored = if options.edges { Scored::Edges } else { Scored::Vertices };
+    let columns: Vec<_> = args.scoring.column_names().into_iter().zip(scores.columns).collect();
     if let Some(file) = &file {
-        let Options { normalized, endpoints, edges, .. } = options;
-        let ours = json!({"normalized": normalized, "endpoints": endpoints, "edges": edges});
-        let recorded = args.running.recorded(&graph, ours);
-        report.write_seconds = timed(|| file.write(comm, &graph, scored, &scores, &recorded))?.1;
+        let recorded = args.scoring.recorded(&graph, &options, &args.running, scores.error_bound);
+        report.write_seconds = timed(|| file.write(comm, &graph, scored, &columns, &recorded))?.1;
     }
     if !file.is_some_and(|file| file.is_stdout()) {
-        table::print_top(comm, &graph, scored, &scores, args.top)?;
+        for column in &columns {
+            table::print_top(comm, &graph, scored, column, args.top)?;
+        }
     }
-    args.stats
-        .iter()
-        .try_for_each(|path| Stats::of_run(world, &graph, &report, read_seconds).write(world, path))
+    if let Some(path) = &args.trace {
+        write_trace(comm, &report, path)?;
+    }
+    let Some(path) = &args.stats else { return Ok(()) };
+    let mut stats = Stats::of_run(world, &graph, &report, read_seconds);
+    stats.add("error_bound", scores.error_bound);
+    stats.write(world, path)
 }

@@ -3,10 +3,10 @@
 use bytesize::ByteSize;
 use serde_json::{Map, Value, json};
 
-use super::bc::ScoringArgs;
 use super::input::GraphArgs;
 use super::progress::describe_layout;
 use super::running::RunArgs;
+use super::scoring::ScoringArgs;
 use super::{flags, table};
 use crate::comm::Comm;
 use crate::error::{ErrorKind, Result};
@@ -22,7 +22,7 @@ Examples:
 
 /// Size, degrees, direction, weights, and the memory that a run needs
 ///
-/// The memory is the peak a rank of `mrbc bc` with the same launcher and flags.
+/// The memory is the peak per rank of `mrbc bc` with the same launcher and flags.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct InfoArgs {
@@ -65,9 +65,9 @@ pub(super) fn run(world: &World, args: &InfoArgs) -> Result<()> {
     match run::predict(world, &graph, &options) {
         Ok(plan) => {
             let (peak, layout) = (plan.predicted_peak_bytes, describe_layout(world.ranks(), &plan));
-            let line = format!("{}, {} sources a batch", plan.method, plan.width);
+            let line = format!("{}, {} sources per batch", plan.algorithm.name(), plan.width);
             facts.add("method", line, "batch", json!(plan.width));
-            let line = format!("{} a rank at the peak of bc, on {layout}", ByteSize(peak));
+            let line = format!("{} per rank at the peak of bc, on {layout}", ByteSize(peak));
             facts.add("memory", line, "predicted_peak_bytes", json!(peak));
         }
         Err(error) if error.kind() == ErrorKind::Resources => {

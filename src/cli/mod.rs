@@ -14,6 +14,7 @@ mod manual;
 mod out_of_memory;
 mod progress;
 mod running;
+mod scoring;
 mod signals;
 mod stats;
 mod table;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use log::Level;
 
-use crate::engine::Schedule;
+use crate::engine::{Algorithm, Schedule};
 use crate::plan::Summary;
 use crate::run::Observer;
 use crate::world::World;
@@ -21,9 +21,9 @@ const LONGEST_GAP: Duration = Duration::from_secs(300);
 
 pub(super) struct Progress {
     ranks: usize,
-    /// When the rounds began, and how many searches there are.
-    begun: OnceLock<(Instant, usize)>,
-    next_line: Mutex<Duration>,
+    pub(super) wants_trace: bool,
+    /// When the present searches began, and how long after that the next line is due.
+    clock: Mutex<(Instant, Duration)>,
 }
 
 impl Progress {
@@ -32,7 +32,18 @@ impl Progress {
         if let Some(advice) = world.comm.first(world.cores.advice.clone()) {
             log::warn!("{advice}");
         }
-        Self { ranks: world.ranks(), begun: OnceLock::new(), next_line: Mutex::new(SHORTEST_GAP) }
+        Self {
+            ranks: world.ranks(),
+            wants_trace: false,
+            clock: Mutex::new((Instant::now(), SHORTEST_GAP)),
+        }
+    }
+
+    fn restart(&self) {
+        BAR.get().inspect(|bar| bar.reset());
+        if let Ok(mut clock) = self.clock.lock() {
+            *clock = (Instant::now(), SHORTEST_GAP);
+        }
     }
 }
 
@@ -49,42 +60,52 @@ pub(super) fn describe_layout(ranks: usize, plan: &Summary) -> String {
 
 impl Observer for Progress {
     fn planned(&self, plan: &Summary) {
-        let (layout, kernel) = (describe_layout(self.ranks, plan), plan.kernel.name());
+        let (layout, algorithm) = (describe_layout(self.ranks, plan), plan.algorithm);
+        let kernel = if algorithm.is_packed() { plan.kernel.name() } else { "scalar" };
         log::info!("{layout}, {kernel} kernel, {} schedule", plan.schedule.name());
-        log::info!(
-            "{} from {}, {} a batch",
-            plan.method,
-            counted(plan.searches, "source"),
-            plan.width
-        );
-        if plan.schedule == Schedule::Pipelined && !plan.follows_schedule {
+        let manner = match (plan.threads_share, algorithm.is_packed() && plan.width == 1) {
+            (true, false) => ", which the threads share",
+            (true, true) => ", which the threads share, with no vector instructions",
+            (false, true) => ", with no vector instructions",
+            (false, false) => "",
+        };
+        let sources = counted(plan.searches, "source");
+        log::info!("{} from {sources}, {} per batch{manner}", algorithm.name(), plan.width);
+        if plan.schedule == Schedule::Pipelined && algorithm == Algorithm::Weighted {
             log::info!(
                 "the paper has no schedule for a weighted graph with a cycle, so both run alike"
             );
         }
-        self.begun.get_or_init(|| (Instant::now(), plan.searches));
         if log::log_enabled!(Level::Info) && io::stderr().is_terminal() {
             let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} sources, {eta} left");
             let style = style.expect("the template is well formed");
             BAR.get_or_init(|| ProgressBar::new(plan.searches as u64).with_style(style));
         }
+        self.restart();
     }
 
-    fn progress(&self, done: usize) {
+    fn progress(&self, done: usize, total: usize) {
         if let Some(bar) = BAR.get() {
+            bar.set_length(total as u64);
             return bar.set_position(bar.position().max(done as u64));
         }
-        let (Some(&(begun, total)), Ok(mut next_line)) =
-            (self.begun.get(), self.next_line.try_lock())
-        else {
-            return;
-        };
+        let Ok(mut clock) = self.clock.try_lock() else { return };
+        let (begun, next_line) = &mut *clock;
         let elapsed = begun.elapsed();
         if elapsed >= *next_line && (1..total).contains(&done) {
             *next_line = elapsed + (elapsed / 4).clamp(SHORTEST_GAP, LONGEST_GAP);
             let left = HumanDuration(elapsed.mul_f64((total - done) as f64 / done as f64));
             log::info!("{:3}% ({done} of {total} sources), {left} left", 100 * done / total);
         }
+    }
+
+    fn sampled(&self, draws: usize, error_bound: f64) {
+        log::info!("after {draws} sources the error bound is {error_bound:.3e}");
+        self.restart();
+    }
+
+    fn wants_trace(&self) -> bool {
+        self.wants_trace
     }
 }
 

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::formats::read_vertex_list;
 use crate::graph::Graph;
 use crate::plan::{Options, Replicas, Sources};
+use crate::technique::Techniques;
 use crate::world::World;
 
 #[derive(clap::Args)]
@@ -22,9 +23,9 @@ pub(super) struct RunArgs {
     /// Only K random sources
     #[arg(long, value_name = "K")]
     sample: Option<NonZeroU64>,
-    /// The seed of --sample
-    #[arg(long, value_name = "S", default_value_t = 1)]
-    seed: u64,
+    /// The seed of --sample and --epsilon [default: 1]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
     /// packed is the faster; pipelined is the paper's schedule, on the graph as given
     #[arg(long, default_value = "packed", value_parser = schedule_parser())]
     schedule: Schedule,
@@ -58,14 +59,36 @@ impl RunArgs {
         [graph].into_iter().chain(self.sources.as_deref()).collect()
     }
 
+    pub(super) fn seed(&self) -> u64 {
+        self.seed.unwrap_or(1)
+    }
+
     pub(super) fn options(&self, world: &World, graph: &Graph) -> Result<Options> {
+        if self.seed.is_some() && self.sample.is_none() {
+            log::warn!("--seed is ignored, because nothing is drawn at random without --sample");
+        }
+        self.options_for_any_seed(world, graph)
+    }
+
+    /// The same for a caller that has its own use for the seed.
+    pub(super) fn options_for_any_seed(&self, world: &World, graph: &Graph) -> Result<Options> {
         let sources = match (&self.sources, self.sample) {
             (Some(path), _) => Sources::Listed(read_vertex_list(world, graph, path)?),
-            (None, Some(count)) => Sources::Sample { count: count.get(), seed: self.seed },
+            (None, Some(count)) => Sources::Sample { count: count.get(), seed: self.seed() },
             (None, None) => Sources::All,
         };
         let Self { schedule, batch, replicas, no_reduce, .. } = *self;
-        Ok(Options { sources, schedule, batch, replicas, reduce: !no_reduce, ..Options::default() })
+        let without = std::env::var("MRBC_WITHOUT").unwrap_or_default();
+        let techniques = Techniques::without(&world.comm, &without)?;
+        Ok(Options {
+            sources,
+            schedule,
+            batch,
+            replicas,
+            reduce: !no_reduce,
+            techniques,
+            ..Options::default()
+        })
     }
 
     /// What a result file records of these flags and of the command's own, which are in `more`.
@@ -74,7 +97,7 @@ impl RunArgs {
         more["weighted"] = json!(graph.is_weighted());
         more["sources"] = json!(self.sources.as_ref().map(|path| path.to_string_lossy()));
         more["sample"] = json!(self.sample);
-        more["seed"] = json!(self.sample.map(|_| self.seed));
+        more["seed"] = json!(self.sample.map(|_| self.seed()));
         more["schedule"] = json!(self.schedule.name());
         more
     }

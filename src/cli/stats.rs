@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use crate::comm::Comm;
 use crate::error::Result;
 use crate::formats::staged;
 use crate::graph::Graph;
@@ -62,7 +63,7 @@ impl Stats {
             sources: report.sources as u64,
             replicas: plan.replicas,
             schedule: plan.schedule.name(),
-            simd: plan.kernel.name(),
+            simd: if plan.algorithm.is_packed() { plan.kernel.name() } else { "scalar" },
             batches: comm.sum(counters.batches),
             forward_rounds: comm.sum(counters.forward_rounds),
             backward_rounds: comm.sum(counters.backward_rounds),
@@ -78,6 +79,8 @@ impl Stats {
             ..Self::new(world, graph)
         };
         stats.add("batch", plan.width);
+        stats.add("batches_in_flight", plan.in_flight);
+        stats.add("threads_share_batch", plan.threads_share);
         stats.add("searches", plan.searches);
         stats.add("entries_sent", comm.sum(counters.entries_sent));
         stats.add("exchanges", comm.max(traffic.exchanges));
@@ -107,6 +110,17 @@ impl Stats {
         let json = serde_json::to_string_pretty(&self).expect("plain data serialises") + "\n";
         staged::write_text(comm, path, comm.is_root().then(|| json.into_bytes()))
     }
+}
+
+/// `--trace`: for each exchange of the first replica, the most that any of its ranks had of each count.
+pub(super) fn write_trace(comm: &Comm, report: &Report, path: &Path) -> Result<()> {
+    let replica = comm.split(comm.rank() / (comm.size() / report.plan.replicas));
+    let most = replica.max_each(report.traffic.trace.as_deref().unwrap_or_default().as_flattened());
+    let mut text = String::from("arc_visits,row_moves,bytes,messages\n");
+    for [visits, moves, bytes, messages] in most.as_chunks().0 {
+        text += &format!("{visits},{moves},{bytes},{messages}\n");
+    }
+    staged::write_text(comm, path, comm.is_root().then(|| text.into_bytes()))
 }
 
 /// The result of `phase`, and the seconds that it took.

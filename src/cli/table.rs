@@ -24,7 +24,7 @@ pub(super) fn print_top(
     comm: &Comm,
     graph: &Graph,
     scored: Scored,
-    scores: &[f64],
+    (name, scores): &(String, Vec<f64>),
     count: usize,
 ) -> Result<()> {
     if count == 0 {
@@ -40,7 +40,7 @@ pub(super) fn print_top(
     let labels = graph.labels_of(comm, leaders.iter().flat_map(|row| [row.tail, row.head]));
 
     let names: &[&str] = if scored == Scored::Edges { &["source", "target"] } else { &["vertex"] };
-    let mut rows = vec![names.iter().chain(&["betweenness"]).map(ToString::to_string).collect()];
+    let mut rows = vec![names.iter().chain(&[&name[..]]).map(ToString::to_string).collect()];
     for Leader { score, tail, head } in leaders {
         let ends = [tail, head].into_iter().take(names.len());
         rows.push(ends.map(|end| labels.get(end).printable()).chain([digits(score)]).collect());

@@ -16,6 +16,10 @@ impl Comm {
         self.combine(values, Reduction::Sum)
     }
 
+    pub(crate) fn max_each(&self, values: &[u64]) -> Vec<u64> {
+        self.combine(values, Reduction::Max)
+    }
+
     pub(crate) fn max(&self, value: u64) -> u64 {
         self.combine(&[value], Reduction::Max)[0]
     }

@@ -77,12 +77,10 @@ impl Buffer {
     }
 }
 
-/// One party's side of an exchange: a buffer for and from each rank.
+/// One rank's side of an exchange: a buffer for and from each rank.
 pub(crate) struct Mailbox {
     pub(crate) outgoing: Vec<Buffer>,
     pub(crate) incoming: Vec<Buffer>,
-    /// The ranks that the next expected exchange will hear from.
-    pub(crate) expected: Vec<usize>,
     /// Bits that a sparse exchange replaces with their OR over all ranks.
     pub(crate) flags: u8,
 }
@@ -92,7 +90,6 @@ impl Mailbox {
         Self {
             outgoing: vec![Buffer::default(); ranks],
             incoming: vec![Buffer::default(); ranks],
-            expected: Vec::new(),
             flags: 0,
         }
     }

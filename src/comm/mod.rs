@@ -16,7 +16,7 @@ mod slurm;
 use link::Link;
 
 pub(crate) use launcher::{Session, launched_rank};
-pub(crate) use link::Bell;
+pub(crate) use link::Meeting;
 pub(crate) use mailbox::{Buffer, Mailbox, take};
 
 /// The rank that reads text, writes results and speaks to the user.

@@ -1,7 +1,5 @@
 //! Stands in for `link` in a build without the feature `mpi`, where every group has one rank.
 
-use std::marker::PhantomData;
-
 use super::{Comm, Mailbox, Reduction};
 use crate::error::{Error, Result};
 
@@ -29,9 +27,15 @@ impl Link {
         match *self {}
     }
 
-    pub(super) fn exchange(&self, _mailboxes: &mut [&mut Mailbox]) {}
+    pub(super) fn exchange(&self, _: &mut Mailbox, _flags: &mut [u8], _work: impl FnOnce()) {}
 
-    pub(super) fn exchange_expected(&self, _mailboxes: &mut [&mut Mailbox]) {}
+    pub(super) fn exchange_expected(
+        &self,
+        _: &mut Mailbox,
+        _senders: &[bool],
+        _work: impl FnOnce(),
+    ) {
+    }
 }
 
 /// Never starts.
@@ -54,19 +58,17 @@ impl Runtime {
     }
 }
 
-/// Never rings, because there is no other rank to call.
-pub(crate) struct Bell<'a>(PhantomData<&'a Comm>);
+/// Never called, because there is no other rank to call it.
+pub(crate) struct Meeting;
 
-impl<'a> Bell<'a> {
-    pub(crate) fn new(_comm: &'a Comm, _spacing: usize) -> Self {
-        Self(PhantomData)
+impl Meeting {
+    pub(crate) fn new(_comm: &Comm, _replica_ranks: usize) -> Self {
+        Self
     }
 
-    pub(crate) fn ring(&mut self) {}
-
-    pub(crate) fn is_ringing(&self) -> bool {
+    pub(crate) fn is_called(&self) -> bool {
         false
     }
 
-    pub(crate) fn meet(&mut self) {}
+    pub(crate) fn attend(&self) {}
 }

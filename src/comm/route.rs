@@ -33,7 +33,7 @@ impl Comm {
                 mailbox.outgoing[rank].push(item);
             }
             mailbox.flags = u8::from(items.peek().is_some());
-            self.exchange(&mut [&mut mailbox]);
+            self.exchange(&mut mailbox);
             for (sender, buffer) in mailbox.incoming.iter().enumerate() {
                 for item in buffer.values() {
                     deliver(sender, item);
@@ -92,7 +92,7 @@ impl Comm {
                 buffer.extend(piece);
             }
             mailbox.flags = u8::from(unsent.iter().any(|items| !items.is_empty()));
-            self.exchange(&mut [&mut mailbox]);
+            self.exchange(&mut mailbox);
             for (buffer, next) in
                 mailbox.incoming.iter().zip(&mut next_byte).filter(|(buffer, _)| !buffer.is_empty())
             {

@@ -1,177 +1,268 @@
-//! One thread's state for a batch of sources, with its program and row type hidden.
+//! The state of one batch of sources on one rank.
 
-use super::accumulate::Backward;
-use super::forward::Forward;
-use super::program::ShortestPaths;
-use super::rounds::Stepper;
-use super::schedules::gates::Unseen;
-use super::schedules::levels::Levels;
-use super::schedules::positions::Positions;
-use super::schedules::relax::Relax;
-use super::schedules::wavefront::Wavefront;
-use super::schedules::weighted::Weighted;
-use super::solitary::Solitary;
-use super::tally::Tally;
-use super::{Counters, Goal, Method, Schedule, Source, Task, WIDEST, WIDTHS};
-use crate::formats::results::Tile;
-use crate::lanes::{Counts, ForLanes, Kernel};
-use crate::numbers::{ExactSum, Wide};
-use crate::technique::Technique;
+use super::accumulate::Replay;
+use super::arithmetic::Arithmetic;
+use super::forward::Clock;
+use super::mail::Mail;
+use super::searches::{Search, Start};
+use super::sinks::{ScoreSink, Sums};
+use super::state::{CellArray, Cells, State};
+use super::task::{Counters, Goal, Source, Task};
+use super::worker::{Setting, Shared, Worker};
+use crate::comm::{Buffer, Comm};
+use crate::graph::Tile;
+use crate::lanes::Mask;
 
+/// Why a forward pass gave nothing. Each is a bit of the flags that an exchange combines.
+pub(super) mod trouble {
+    /// A path count grew too large for an `f64`.
+    pub(in crate::engine) const OVERFLOW: u8 = 1;
+    /// The round log outgrew its limit.
+    pub(in crate::engine) const LOG_FULL: u8 = 2;
+    pub(in crate::engine) const CANCELLED: u8 = 4;
+    pub(in crate::engine) const ANY: u8 = OVERFLOW | LOG_FULL | CANCELLED;
+}
+
+/// A batch, with its types hidden. A pass is a series of steps, and a step is [`Self::send`], then
+/// [`Self::work_locally`] while the exchange is under way, and then [`Self::receive`].
 pub(super) trait Batch: Send {
-    /// Takes up `sources`, and returns their forward pass.
-    fn start(&mut self, sources: &[Source]) -> &mut dyn Stepper;
+    /// Takes up `sources`, and starts their forward pass.
+    fn start(&mut self, sources: &[Source]);
 
-    /// Whether a path count of the forward pass grew too large, on any rank.
-    fn overflowed(&self) -> bool;
+    /// Starts the backward pass for one of the radii. They come in order.
+    fn start_replay(&mut self, comm: &Comm, radius: usize);
 
-    /// The greatest distance that this rank has sent, if arcs have weights.
+    /// Fills the mail, and says whether the pass has another step. Every rank says the same.
+    fn send(&mut self) -> bool;
+
+    fn work_locally(&mut self) {}
+
+    /// Handles the sections that the workers have been given of `messages`, and the combined flags.
+    fn receive(&mut self, _messages: &[Buffer], _flags: u8) {}
+
+    /// What this rank tells all others in a forward step.
+    fn flags(&self) -> u8 {
+        0
+    }
+
+    /// A worker's mail. A batch that only ever runs on one rank has none.
+    fn mail(&mut self, _worker: usize) -> Option<&mut Mail> {
+        None
+    }
+
+    /// The [`trouble`] that this rank knows of. A batch that had any must not be started again.
+    fn trouble(&self) -> u8 {
+        0
+    }
+
+    /// The greatest distance that this rank has sent, if the search keeps distances.
     fn farthest(&self) -> f64 {
         0.0
     }
 
-    /// Starts the backward pass of the same `sources`, and returns any steps that it still needs.
-    fn backward<'b>(&'b mut self, sources: &'b [Source]) -> Option<Box<dyn Stepper + 'b>>;
+    /// Fills a tile for each slice from a finished forward pass.
+    fn fill_tiles(&mut self, _tiles: &mut [Tile]) {}
 
-    fn fill_tile(&mut self, _sources: &[Source], _tile: &mut Tile) {}
-
+    /// The work since the last start.
     fn counters(&self) -> Counters;
-
-    /// What the backward passes have added up so far.
-    fn sums(&self) -> &[ExactSum];
 }
 
-/// Weighted rows come in fewer widths. The others would add half to the build and gain nothing.
-const fn has_weighted_rows(lanes: usize) -> bool {
-    matches!(lanes, 1 | 16 | WIDEST)
+/// What an algorithm gives a batch.
+pub(super) struct Parts<'a, M> {
+    pub(super) lanes: usize,
+    pub(super) group_bits: u32,
+    /// The size of what the search knows of a cell.
+    pub(super) known_bytes: usize,
+    pub(super) distances: Option<Box<dyn Arithmetic<M>>>,
+    pub(super) counts: Option<Box<dyn Arithmetic<M>>>,
+    /// One for each slice.
+    pub(super) searches: Vec<Box<dyn Search<M> + 'a>>,
 }
 
-/// The lanes of the rows that hold a packed batch of `width` sources.
-pub(crate) fn lanes_for(width: usize, weighted: bool) -> usize {
-    let holds = |&lanes: &usize| lanes >= width && (!weighted || has_weighted_rows(lanes));
-    WIDTHS.into_iter().find(holds).unwrap_or(WIDEST)
+/// A batch that runs in rounds and logs them. Its forward pass is in [`super::forward`], its
+/// backward pass in [`super::accumulate`], and its tables in [`super::sinks::tables`].
+pub(super) struct LoggedBatch<'a, M> {
+    pub(super) setting: Setting<'a, M>,
+    pub(super) sources: Vec<Source>,
+    pub(super) arrays: Arrays,
+    /// One of each for each slice.
+    pub(super) searches: Vec<Box<dyn Search<M> + 'a>>,
+    pub(super) workers: Vec<Worker<M>>,
+    pub(super) clock: Clock,
+    pub(super) replay: Replay<M>,
+    pub(super) sink: Option<ScoreSink<'a>>,
+    /// The rounds. The workers count the rest.
+    pub(super) counters: Counters,
 }
 
-/// The state for batches of up to `width` sources.
-pub(super) fn new<'a>(task: &Task<'a>, width: usize) -> Box<dyn Batch + 'a> {
-    if let (Method::Hops, Schedule::Packed, Goal::Scores(scoring)) =
-        (task.method, task.schedule, task.goal)
-        && (width, task.partition.ranks) == (1, 1)
-        && !scoring.edges
-        && Technique::ScalarKernel.is_on()
-    {
-        return Box::new(Solitary::new(task.partition, scoring));
+pub(super) struct Arrays {
+    known: CellArray,
+    counts: CellArray,
+}
+
+impl Arrays {
+    pub(super) fn shared(&self) -> Shared<'_> {
+        Shared { known: self.known.bytes(), counts: self.counts.bytes() }
     }
-    match task.is_pipelined() {
-        true => Kernel::dispatch_scalar(Pipelined(task, width)),
-        false => {
-            task.kernel.dispatch(lanes_for(width, task.partition.weights.is_some()), Packed(task))
+
+    /// Each worker's slices.
+    pub(super) fn split<'b, M>(
+        &'b mut self,
+        setting: &'b Setting<M>,
+    ) -> impl Iterator<Item = State<'b>> + Send + use<'b, M> {
+        let (slices, group_bits) = (setting.task.slices, setting.group_bits);
+        let both = self.known.split(slices, group_bits).zip(self.counts.split(slices, group_bits));
+        both.map(|(known, counts)| State { known, counts })
+    }
+}
+
+impl<'a, M: Mask> LoggedBatch<'a, M> {
+    pub(super) fn new(task: &Task<'a>, parts: Parts<'a, M>, sums: Option<Sums>) -> Self {
+        let Parts { lanes, group_bits, known_bytes, distances, counts, mut searches } = parts;
+        let partition = task.partition;
+        let (cells, heads) =
+            (partition.own_count << group_bits, partition.head_count << group_bits);
+        let count_bytes = counts.as_ref().map_or(0, |counts| counts.row_bytes());
+        let mut arrays = Arrays {
+            known: CellArray::zeroed(cells, cells, known_bytes),
+            counts: CellArray::zeroed(cells, heads, count_bytes),
+        };
+        let phase = searches[0].phase();
+        let setting = Setting { task: *task, phase, group_bits, lanes, distances, counts };
+        for (search, mut state) in searches.iter_mut().zip(arrays.split(&setting)) {
+            search.prepare(&mut state.known);
+        }
+        let sink = match (task.goal, sums) {
+            (Goal::Scores(scoring), Some(sums)) => {
+                Some(ScoreSink::new(scoring, partition, sums, group_bits))
+            }
+            _ => None,
+        };
+        Self {
+            workers: searches.iter().map(|_| Worker::new(task)).collect(),
+            replay: Replay::new(searches.len()),
+            setting,
+            sources: Vec::new(),
+            arrays,
+            searches,
+            clock: Clock::default(),
+            sink,
+            counters: Counters::default(),
+        }
+    }
+
+    /// The sources that this rank owns, in the order of their cells.
+    fn starts(&self) -> Vec<Start> {
+        let Setting { task, group_bits, lanes, .. } = &self.setting;
+        let start = |(index, source): (usize, &Source)| {
+            let row = task.partition.own_row(source.vertex)?;
+            let cell = (row << group_bits) + (index / lanes) as u32;
+            Some(Start { cell, lane: index % lanes, source: index, delay: source.delay })
+        };
+        let mut starts: Vec<Start> = self.sources.iter().enumerate().filter_map(start).collect();
+        starts.sort_by_key(|start| start.cell);
+        starts
+    }
+
+    /// About how many arcs the whole of the last batch had, to judge whether threads should help.
+    pub(super) fn size(&self) -> usize {
+        self.searches.iter().map(|search| search.reached().len()).sum()
+    }
+}
+
+/// Zeroes the `reached` cells of a slice. Cells from `end_of_heads` on are seldom touched.
+fn clear_counts(counts: &mut Cells, row_bytes: usize, reached: &[u32], end_of_heads: usize) {
+    let heads = end_of_heads.saturating_sub(counts.first).min(counts.bytes.len() / row_bytes);
+    let swept = if reached.len() > heads / 2 { heads } else { 0 };
+    counts.bytes[..swept * row_bytes].fill(0);
+    for place in reached.iter().map(|&cell| cell as usize - counts.first) {
+        if place >= swept {
+            counts.bytes[place * row_bytes..][..row_bytes].fill(0);
         }
     }
 }
 
-/// The state for batches whose counts overflow `f64`, of up to [`wide_width`] sources.
-pub(super) fn new_wide<'a>(task: &Task<'a>, width: usize) -> Box<dyn Batch + 'a> {
-    match task.is_pipelined() {
-        true => Pipelined(task, width).run::<Wide>(),
-        false => Packed(task).run::<Wide>(),
+impl<M: Mask> Batch for LoggedBatch<'_, M> {
+    fn start(&mut self, sources: &[Source]) {
+        self.sources.clear();
+        self.sources.extend(sources);
+        let (starts, size) = (self.starts(), self.size());
+        let Self { setting, arrays, searches, workers, .. } = self;
+        let Setting { task, group_bits, .. } = &*setting;
+        let slices = searches.iter_mut().zip(arrays.split(setting)).enumerate();
+        task.slices.each(size, slices, &|(slice, (search, mut state))| {
+            let rows = task.slices.rows(slice);
+            let before = |row| starts.partition_point(|at| (at.cell >> group_bits) < row as u32);
+            let starts = &starts[before(rows.start)..before(rows.end)];
+            if let Some(counts) = &setting.counts {
+                let end_of_heads = task.partition.head_count << group_bits;
+                clear_counts(&mut state.counts, counts.row_bytes(), search.reached(), end_of_heads);
+                for start in starts {
+                    let place = start.cell as usize - state.counts.first;
+                    counts.set_lanes(state.counts.bytes, place, 1 << start.lane, 1.0);
+                }
+            }
+            search.restart(starts, &mut state.known);
+        });
+        for worker in workers {
+            worker.clear_logs();
+            worker.counters = Counters::default();
+        }
+        if let Some(sink) = &mut self.sink {
+            sink.take_up(sources, self.setting.counts());
+        }
+        self.setting.phase = self.searches[0].phase();
+        self.clock = Clock::default();
+        self.replay.reset();
+        self.counters = Counters::default();
     }
-}
 
-pub(super) fn wide_width(task: &Task, width: usize) -> usize {
-    if task.is_pipelined() { width } else { Wide::LANES }
-}
-
-impl Task<'_> {
-    fn is_pipelined(&self) -> bool {
-        self.schedule == Schedule::Pipelined && !matches!(self.method, Method::Weighted)
+    fn start_replay(&mut self, comm: &Comm, radius: usize) {
+        self.start_backward(comm, radius);
     }
-}
 
-/// All sources in the lanes of one row.
-struct Packed<'a, 'b>(&'b Task<'a>);
+    fn send(&mut self) -> bool {
+        if self.replay.has_started() { self.send_backward() } else { self.send_forward() }
+    }
 
-impl<'a> ForLanes for Packed<'a, '_> {
-    type Output = Box<dyn Batch + 'a>;
+    fn work_locally(&mut self) {
+        if self.replay.has_started() { self.work_backward() } else { self.work_forward() }
+    }
 
-    fn run<C: Counts>(self) -> Self::Output {
-        let task = self.0;
-        if let Method::Hops = task.method {
-            boxed(task, Wavefront::<C, _>::new(task, Unseen::new(task.partition)))
-        } else if const { !has_weighted_rows(C::LANES) } {
-            unreachable!("`lanes_for` never picks this width")
-        } else if let Method::Dag { levels } = task.method {
-            boxed(task, Relax::<C, _>::new(task, 1, Levels::new(levels, 1)))
+    fn receive(&mut self, messages: &[Buffer], flags: u8) {
+        if self.replay.has_started() {
+            self.receive_backward(messages);
         } else {
-            boxed(task, Weighted::<C>::new(task))
+            self.receive_forward(messages, flags);
         }
     }
-}
 
-/// So many sources, each in a group of its own.
-struct Pipelined<'a, 'b>(&'b Task<'a>, usize);
-
-impl<'a> ForLanes for Pipelined<'a, '_> {
-    type Output = Box<dyn Batch + 'a>;
-
-    fn run<C: Counts>(self) -> Self::Output {
-        let Self(task, sources) = self;
-        if let Method::Dag { levels } = task.method {
-            return boxed(task, Relax::<C, _>::new(task, sources, Levels::new(levels, sources)));
-        }
-        let timetable = Positions::new(task.partition.own_count, sources);
-        boxed(task, Relax::<C, _>::new(task, sources, timetable))
-    }
-}
-
-fn boxed<'a, P: ShortestPaths + 'a>(task: &Task<'a>, program: P) -> Box<dyn Batch + 'a> {
-    let (keeps_received, tally) = match task.goal {
-        Goal::Scores(scoring) => {
-            (P::REPLAYS_RECEIVED || scoring.edges, Some(Tally::new(scoring, task.partition)))
-        }
-        Goal::Tables(tables) => (P::REPLAYS_RECEIVED && tables.predecessors, None),
-    };
-    let forward = Forward::new(program, task.partition, task.limits, keeps_received);
-    Box::new(State { forward, tally, tile_bytes: Vec::new(), goal: task.goal })
-}
-
-struct State<'a, P: ShortestPaths> {
-    forward: Forward<'a, P>,
-    tally: Option<Tally<'a, P::Counts>>,
-    tile_bytes: Vec<i8>,
-    goal: &'a Goal,
-}
-
-impl<P: ShortestPaths> Batch for State<'_, P> {
-    fn start(&mut self, sources: &[Source]) -> &mut dyn Stepper {
-        self.forward.program.restart(sources);
-        self.forward.restart();
-        &mut self.forward
+    fn flags(&self) -> u8 {
+        self.clock.flags | self.trouble()
     }
 
-    fn overflowed(&self) -> bool {
-        self.forward.clock.overflowed
+    fn mail(&mut self, worker: usize) -> Option<&mut Mail> {
+        Some(&mut self.workers[worker].mail)
+    }
+
+    fn trouble(&self) -> u8 {
+        let overflowed = self.workers.iter().any(|worker| worker.overflowed);
+        self.clock.trouble | if overflowed { trouble::OVERFLOW } else { 0 }
     }
 
     fn farthest(&self) -> f64 {
-        self.forward.program.farthest()
+        self.searches.iter().map(|search| search.farthest()).fold(0.0, f64::max)
     }
 
-    fn backward<'b>(&'b mut self, sources: &'b [Source]) -> Option<Box<dyn Stepper + 'b>> {
-        Some(Box::new(Backward::new(&mut self.forward, self.tally.as_mut()?, sources)))
-    }
-
-    fn fill_tile(&mut self, sources: &[Source], tile: &mut Tile) {
-        if let Goal::Tables(tables) = self.goal {
-            self.forward.fill_tile(sources, tables, &mut self.tile_bytes, tile);
-        }
+    fn fill_tiles(&mut self, tiles: &mut [Tile]) {
+        self.fill_tables(tiles);
     }
 
     fn counters(&self) -> Counters {
-        self.forward.counters
-    }
-
-    fn sums(&self) -> &[ExactSum] {
-        self.tally.as_ref().map_or(&[], |tally| &tally.sums)
+        let mut counters = self.counters;
+        for worker in &self.workers {
+            counters += worker.counters;
+        }
+        counters
     }
 }

@@ -1,216 +1,237 @@
-//! The forward pass of one batch on one rank: depart, send, push, log.
+//! The forward pass of one batch on one rank: depart, send, push, log, and count the paths.
 //!
-//! An entry goes once to each subscriber, which is the paper's broadcast combined by rank.
-//! On the wire a parcel is the entries' numbers, then the entries, then how many there are.
+//! An entry goes once to each subscriber, which is the paper's broadcast combined by rank. Most of
+//! its lanes find every head there already reached, so a packed search sends *masks first*: the
+//! subscriber answers with the lanes in which it has a shortest-path arc, and only those lanes'
+//! counts follow. One exchange carries the entries of a step, the answers to the step before, and
+//! the counts of the step before that, so a batch takes only one exchange more than its search.
 
-use super::program::{Entry, Program};
-use super::round_log::{RoundLog, Span};
-use super::rounds::Stepper;
-use super::{Counters, Limits};
-use crate::comm::{Buffer, Mailbox, take};
-use crate::lanes::{SAFE_COUNT_BITS, vectorised};
-use crate::partition::Partition;
+use std::sync::atomic::Ordering;
 
-// What a rank tells all others with each exchange.
-const SENT: u8 = 1;
-const WAITING: u8 = 2;
-const ROUND_GOES_ON: u8 = 4;
-const OVERFLOW: u8 = 8;
+use super::algorithm::Algorithm;
+use super::batch::{LoggedBatch, trouble};
+use super::searches::breadth_first::rounds_per_hop;
+use super::worker::{Setting, Shared, Side, Worker};
+use crate::comm::Buffer;
+use crate::lanes::{Mask, SAFE_COUNT_BITS};
 
-pub(super) struct Forward<'a, P: Program> {
-    pub(super) program: P,
-    pub(super) partition: &'a Partition,
-    pub(super) log: RoundLog<P::Lanes>,
-    pub(super) mailbox: Mailbox,
-    /// Of the latest batch.
-    pub(super) counters: Counters,
-    pub(super) clock: Clock,
-    keeps_received: bool,
-    piece_bytes: usize,
-    /// This round's own entries, and how many of them have been pushed and sent.
-    departing: Vec<Entry<P::Lanes>>,
-    pushed: usize,
-    sent: usize,
-    /// The entries for each rank, until they go behind their numbers.
-    addressed: Vec<Buffer>,
-}
+// What a rank tells all others with each exchange, beside any trouble.
+const SENT: u8 = 8;
+const WAITING: u8 = 16;
+const ROUND_GOES_ON: u8 = 32;
 
-/// Where a batch stands. It is the same on every rank.
-#[derive(Clone, Copy, Default)]
+/// The steps by which counts trail their entries, if there are other ranks to ask.
+const COUNT_LAG: usize = 2;
+
+/// Where the present phase of a batch stands. All but the flags is the same on every rank.
+#[derive(Default)]
 pub(super) struct Clock {
+    step: usize,
     round: u32,
-    pub(super) step: usize,
-    /// The last round of this phase in which an entry left.
+    round_goes_on: bool,
+    /// The steps up to the last that had an entry, and that step's round.
+    pub(super) logged_steps: usize,
     pub(super) last_timestamp: u32,
-    pub(super) overflowed: bool,
-    finished: bool,
+    search_has_ended: bool,
+    /// The arcs that this rank has pushed in this round.
+    round_arcs: usize,
+    pub(super) flags: u8,
+    pub(super) trouble: u8,
 }
 
-impl<'a, P: Program> Forward<'a, P> {
-    pub(super) fn new(
-        program: P,
-        partition: &'a Partition,
-        limits: Limits,
-        keeps_received: bool,
-    ) -> Self {
-        let ranks = partition.ranks;
-        Self {
-            program,
-            partition,
-            log: RoundLog::new(),
-            mailbox: Mailbox::new(ranks),
-            counters: Counters::default(),
-            clock: Clock::default(),
-            keeps_received,
-            piece_bytes: limits.piece_bytes,
-            departing: Vec::new(),
-            pushed: 0,
-            sent: 0,
-            addressed: vec![Buffer::default(); ranks],
+impl<M: Mask> LoggedBatch<'_, M> {
+    pub(super) fn send_forward(&mut self) -> bool {
+        let Clock { step, search_has_ended, logged_steps, .. } = self.clock;
+        if self.clock.trouble != 0 || (search_has_ended && step >= logged_steps + self.lag()) {
+            return false;
         }
+        if !search_has_ended && !self.clock.round_goes_on {
+            self.depart();
+        }
+
+        let (setting, shared, round) = (&self.setting, self.arrays.shared(), self.clock.round);
+        let counted_step = step.checked_sub(self.lag()).filter(|_| self.lag() > 0);
+        let waiting = self.workers.iter().map(|worker| worker.own.waiting().len()).sum::<usize>();
+        let size = waiting + counted_step.map_or(0, |step| self.arcs_of(Side::Own, step));
+        setting.task.slices.each(size, self.workers.iter_mut(), &|worker| {
+            worker.send_piece(step, round, setting, shared);
+            if let Some(piece) = counted_step.and_then(|step| worker.own.find(step)) {
+                worker.send_counts(piece, setting, shared);
+            }
+        });
+        let goes_on = self.workers.iter().any(|worker| !worker.own.waiting().is_empty());
+        self.clock.flags &= !ROUND_GOES_ON;
+        self.clock.flags |= if goes_on { ROUND_GOES_ON } else { 0 };
+        true
     }
 
-    /// Makes ready for the program's next batch.
-    pub(super) fn restart(&mut self) {
-        self.log.clear();
-        (self.clock, self.counters) = (Clock::default(), Counters::default());
+    pub(super) fn work_forward(&mut self) {
+        self.push(Side::Own);
+        self.count(Side::Own, &[]);
     }
 
-    /// Pushes what the last exchange carried.
-    fn receive(&mut self) {
-        if !self.program.is_logged() {
-            self.log.clear();
-        }
-        let (Clock { step, round, .. }, log) = (self.clock, &mut self.log);
-        let rank = self.partition.rank;
-        let others = (0..self.partition.ranks).filter(|&sender| sender != rank);
-        for sender in [rank].into_iter().chain(others) {
-            let (first, parcel) = (log.entries.len(), &self.mailbox.incoming[sender]);
-            let mut kept = None;
-            if sender == rank {
-                log.entries.extend_from_slice(&self.departing[self.pushed..self.sent]);
-                self.pushed = self.sent;
-            } else if let Some((body, count)) = parcel.bytes().split_last_chunk::<4>() {
-                let entry_bytes =
-                    take::<u32>(&mut &count[..]) as usize * size_of::<Entry<P::Lanes>>();
-                let (numbers, entries) = body.split_at(body.len() - entry_bytes);
-                log.entries.extend_from_slice(bytemuck::cast_slice(entries));
-                if self.keeps_received {
-                    kept = Some(log.received.len());
-                    log.received.extend(numbers);
+    pub(super) fn receive_forward(&mut self, messages: &[Buffer], flags: u8) {
+        if self.setting.task.partition.ranks > 1 {
+            let (setting, Clock { step, round, .. }) = (&self.setting, &self.clock);
+            let answered_step = step.checked_sub(1).filter(|_| setting.counts_follow());
+            let size = self.workers.iter().map(|worker| worker.mail.arrived_bytes()).sum();
+            setting.task.slices.each(size, self.workers.iter_mut(), &|worker| {
+                worker.receive_piece(*step, *round, setting, messages);
+                if let Some(step) = answered_step.filter(|&step| worker.own.find(step).is_some()) {
+                    worker.read_answers(step, messages);
+                    worker.requests.items.extend(&worker.addressed[step % 2]);
+                    worker.requests.end_piece();
                 }
-            }
-            if log.entries.len() == first {
-                continue;
-            }
-            let span = Span {
-                step,
-                round,
-                sender,
-                entries: first..log.entries.len(),
-                first_block: log.block_count(),
-                received: kept,
-            };
-            let mut numbers = (sender != rank).then(|| parcel.bytes_with_slack());
-            for block in log.blocks(&span) {
-                let degrees =
-                    block.entries.iter().map(|entry| self.partition.span(entry.row).len());
-                self.counters.arc_visits += degrees.sum::<usize>() as u64;
-                self.program.push(block, numbers.as_mut());
-            }
-            log.spans.push(span);
+            });
+            self.push(Side::Ghosts);
+            self.count(Side::Ghosts, messages);
         }
+        self.advance(flags);
     }
 
-    /// Moves on by what all ranks said, to the next piece, round or phase.
-    fn advance(&mut self) {
-        let (clock, flags) = (&mut self.clock, self.mailbox.flags);
-        clock.step += 1;
-        clock.overflowed |= flags & OVERFLOW != 0;
-        if flags & SENT != 0 {
-            self.counters.forward_rounds += u64::from(clock.round - clock.last_timestamp);
-            clock.last_timestamp = clock.round;
-        }
-        if flags & (SENT | WAITING) == 0 {
-            clock.finished = !self.program.next_phase();
-            if !clock.finished {
-                self.log.clear();
-                *clock = Clock::default();
-            }
-        }
+    fn lag(&self) -> usize {
+        let asks = self.setting.task.partition.ranks > 1 && self.setting.counts_follow();
+        if asks { COUNT_LAG } else { 0 }
     }
 
+    fn arcs_of(&self, side: Side, step: usize) -> usize {
+        let logs = self.workers.iter().map(|worker| worker.log(side));
+        logs.filter_map(|log| Some(log.pieces[log.find(step)?].arcs)).sum()
+    }
+
+    /// Has every worker select its piece of `step`. Returns their arcs, if any has one.
+    pub(super) fn select(&mut self, side: Side, step: usize) -> Option<usize> {
+        let pieces = self.workers.iter_mut().filter_map(|worker| worker.select(side, step));
+        pieces.map(|piece| piece.arcs).reduce(|sum, arcs| sum + arcs)
+    }
+
+    /// Starts the next round.
     fn depart(&mut self) {
-        self.clock.round += 1;
-        self.departing.clear();
-        (self.pushed, self.sent) = (0, 0);
-        let waiting = self.program.depart(self.clock.round, &mut self.departing);
-        self.counters.entries_sent += self.departing.len() as u64;
+        let Self { setting, arrays, searches, workers, clock, .. } = self;
+        let task = &setting.task;
+        let is_logged = setting.phase.is_last && !matches!(task.algorithm, Algorithm::Nearest(..));
+        clock.round += 1;
+        let slices = workers.iter_mut().zip(searches).zip(arrays.split(setting));
+        task.slices.each(clock.round_arcs, slices, &|((worker, search), mut state)| {
+            if !is_logged {
+                worker.clear_logs();
+            }
+            worker.has_more = search.depart(clock.round, &mut state.known, &mut worker.own.entries);
+            worker.counters.entries_sent += worker.own.waiting().len() as u64;
+        });
+        clock.round_arcs = 0;
 
-        // A round multiplies a count by at most the greatest in-degree.
-        let bits_a_round = u64::BITS - self.partition.max_in_degree.leading_zeros();
-        let may_overflow = self.clock.round.saturating_mul(bits_a_round) > SAFE_COUNT_BITS;
-        let overflow = may_overflow && self.program.nears_overflow(&self.departing);
-        let flags = [(!self.departing.is_empty(), SENT), (waiting, WAITING), (overflow, OVERFLOW)];
-        self.mailbox.flags = flags.iter().map(|&(holds, flag)| u8::from(holds) * flag).sum();
+        let log_bytes = workers.iter().map(Worker::log_bytes).sum::<usize>();
+        let news = [
+            (SENT, workers.iter().any(|worker| !worker.own.waiting().is_empty())),
+            (WAITING, workers.iter().any(|worker| worker.has_more)),
+            (
+                trouble::LOG_FULL,
+                is_logged && log_bytes > task.limits.log_bytes && self.sources.len() > 1,
+            ),
+            (trouble::CANCELLED, task.cancelled.load(Ordering::Relaxed)),
+        ];
+        clock.flags = news.iter().map(|&(flag, holds)| flag * u8::from(holds)).sum();
     }
 
-    /// Packs as many of the round's entries as one exchange may carry.
-    fn send(&mut self) {
-        if self.partition.ranks == 1 {
-            self.sent = self.departing.len();
-            return;
-        }
-        let (outgoing, mut bytes) = (&mut self.mailbox.outgoing, 0);
-        vectorised!(P, {
-            while bytes < self.piece_bytes && self.sent < self.departing.len() {
-                let entry = self.departing[self.sent];
-                self.sent += 1;
-                if let Some(&later) = self.departing.get(self.sent + 8) {
-                    self.program.prefetch(later);
-                }
-                for subscriber in self.partition.subscribers(entry.row) {
-                    let parcel = &mut outgoing[subscriber.rank as usize];
-                    let before = parcel.len();
-                    self.program.write(entry, parcel);
-                    bytes += parcel.len() - before + size_of_val(&entry);
-                    self.addressed[subscriber.rank as usize]
-                        .push(Entry { row: subscriber.row, ..entry });
+    /// Takes the entries of this step across their arcs.
+    fn push(&mut self, side: Side) {
+        let Some(arcs) = self.select(side, self.clock.step) else { return };
+        self.clock.round_arcs += arcs;
+        self.counters.arc_visits += arcs as u64;
+        let Self { setting, arrays, searches, workers, .. } = self;
+        let (task, shared) = (&setting.task, arrays.shared());
+        task.slices.each(arcs, workers.iter_mut().zip(&mut *searches), &|(worker, search)| {
+            worker.list(&**search, setting, shared);
+            if setting.phase.carries_counts {
+                check_overflow(worker, setting, shared);
+                worker.stage_counts(setting, shared);
+            }
+            if let (Some((Side::Ghosts, piece)), true) = (worker.selected, setting.counts_follow())
+            {
+                worker.find_wanted(piece);
+                worker.answer(piece);
+            }
+            worker.sort_by_slice(setting);
+        });
+        let slices = searches.iter_mut().zip(arrays.split(setting)).enumerate();
+        task.slices.each(arcs, slices, &|(slice, (search, mut state))| {
+            for (sent, arcs) in workers.iter().filter_map(|worker| worker.arriving(slice, task)) {
+                search.deliver(sent, arcs, &mut state);
+            }
+        });
+    }
+
+    /// Passes path counts along the arcs that were listed in this step, or [`COUNT_LAG`] before.
+    fn count(&mut self, side: Side, messages: &[Buffer]) {
+        let lag = self.lag();
+        let step = self.clock.step.checked_sub(lag).filter(|_| self.setting.counts_follow());
+        let Some(arcs) = step.and_then(|step| self.select(side, step)) else { return };
+        let Self { setting, arrays, workers, .. } = self;
+        let (task, shared) = (&setting.task, arrays.shared());
+        task.slices.each(arcs, workers.iter_mut(), &|worker| {
+            let Some((_, piece)) = worker.selected else { return };
+            if side == Side::Ghosts {
+                worker.receive_counts(setting, messages);
+            }
+            check_overflow(worker, setting, shared);
+            worker.stage_counts(setting, shared);
+            worker.counters.row_moves += worker.log(side).successors(piece).len() as u64;
+            // With no lag they are still sorted from the search.
+            if lag > 0 {
+                worker.sort_by_slice(setting);
+            }
+        });
+        task.slices.each(arcs, arrays.split(setting).enumerate(), &|(slice, mut state)| {
+            for worker in workers.iter() {
+                if let Some((_, arcs)) = worker.arriving(slice, task) {
+                    setting.counts().spread(arcs, &worker.staged_counts, &mut state.counts);
                 }
             }
         });
-        for (rank, (parcel, entries)) in outgoing.iter_mut().zip(&mut self.addressed).enumerate() {
-            if !entries.is_empty() {
-                let count = entries.len() / size_of::<Entry<P::Lanes>>();
-                parcel.extend(entries.bytes());
-                parcel.push(count as u32);
-                entries.clear();
-                self.log.recipients.push((self.clock.step, rank));
-                self.counters.messages += count as u64;
-            }
+    }
+
+    /// Moves on by what all ranks said, to the next piece, round or phase.
+    fn advance(&mut self, flags: u8) {
+        let clock = &mut self.clock;
+        clock.trouble |= flags & trouble::ANY;
+        clock.step += 1;
+        clock.round_goes_on = flags & ROUND_GOES_ON != 0;
+        if flags & SENT != 0 {
+            clock.logged_steps = clock.step;
+            clock.last_timestamp = clock.round;
         }
-        self.mailbox.flags &= !ROUND_GOES_ON;
-        self.mailbox.flags |= if self.sent < self.departing.len() { ROUND_GOES_ON } else { 0 };
+        if flags & (SENT | WAITING) != 0 || clock.search_has_ended {
+            return;
+        }
+        self.counters.forward_rounds += self.rounds();
+        if self.setting.phase.is_last {
+            self.clock.search_has_ended = true;
+            return;
+        }
+        for (search, worker) in self.searches.iter_mut().zip(&mut self.workers) {
+            search.next_phase();
+            worker.clear_logs();
+        }
+        self.setting.phase = self.searches[0].phase();
+        self.clock = Clock { trouble: self.clock.trouble, ..Clock::default() };
+    }
+
+    /// The rounds of the present phase. One in which only proxies send is part of the one before.
+    pub(super) fn rounds(&self) -> u64 {
+        self.clock.last_timestamp.div_ceil(rounds_per_hop(self.setting.task.partition)).into()
     }
 }
 
-impl<P: Program> Stepper for Forward<'_, P> {
-    fn mailbox(&mut self) -> &mut Mailbox {
-        &mut self.mailbox
-    }
-
-    fn step(&mut self) -> bool {
-        if self.clock.round > 0 && !self.clock.finished {
-            self.receive();
-            self.advance();
-        }
-        if self.clock.finished {
-            return false;
-        }
-        if self.clock.round == 0 || self.mailbox.flags & ROUND_GOES_ON == 0 {
-            self.depart();
-        }
-        self.send();
-        true
+/// Notes whether the final counts of the selected entries, if they are own ones, near overflow.
+fn check_overflow<M: Mask>(worker: &mut Worker<M>, setting: &Setting<M>, shared: Shared) {
+    let Some((Side::Own, piece)) = worker.selected else { return };
+    // A round multiplies a count by at most the greatest in-degree.
+    let bits_per_round = u64::BITS - setting.task.partition.max_in_degree.leading_zeros();
+    let may_overflow =
+        worker.own.pieces[piece].round.saturating_mul(bits_per_round) > SAFE_COUNT_BITS;
+    if may_overflow && setting.task.goal.needs_counts() {
+        let entries = worker.own.entries_of(piece);
+        worker.overflowed |= setting.counts().nears_overflow(shared.counts, entries);
     }
 }

@@ -1,77 +1,225 @@
-//! The timestamps of a batch: every entry that this rank pushed, in the order that it did.
+//! The timestamps of a batch: every entry that a worker pushed, in the order that it did.
 //!
-//! A sender and its subscribers log the same entries in the same order. That is why a backward
-//! message needs no ids.
+//! A round is cut into *pieces*, one per step. A sender and its subscribers log the same entries in
+//! the same order, which is why path counts and returned sums travel without ids.
 
 use std::ops::Range;
 
-use super::program::{BLOCK_LENGTH, Block, Entry};
-use crate::comm::Buffer;
+use bytemuck::{Pod, Zeroable};
 
-/// The entries that one rank sent in one exchange.
-#[derive(Clone)]
-pub(super) struct Span {
-    /// The exchange's number. A round too large for the buffers takes several.
+use super::successors::{Lister, Mark, SuccessorList, Successors};
+use crate::comm::Buffer;
+use crate::lanes::Mask;
+
+/// What a vertex sends in one round, less the numbers: its cell, and the sources it speaks for.
+///
+/// A *cell* is the state of one row for one group of lanes. A packed batch has one group, so its
+/// cells are its rows. A pipelined batch has one group for each source.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub(super) struct Entry<M> {
+    pub(super) cell: u32,
+    pub(super) lanes: M,
+}
+
+/// Some lanes of the entry at `index` of a piece, whose numbers go to or come from `peer`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub(super) struct Transfer<M> {
+    pub(super) index: u32,
+    pub(super) peer: u32,
+    pub(super) lanes: M,
+}
+
+/// The entries that one step pushed.
+#[derive(Clone, Copy)]
+pub(super) struct Piece {
     pub(super) step: usize,
     pub(super) round: u32,
-    pub(super) sender: usize,
-    pub(super) entries: Range<usize>,
-    pub(super) first_block: usize,
-    /// Where the numbers that came with them start, if those were kept.
-    pub(super) received: Option<usize>,
+    /// How many arcs they have.
+    pub(super) arcs: usize,
+    entries_end: usize,
 }
 
-pub(super) struct RoundLog<Lanes> {
-    pub(super) entries: Vec<Entry<Lanes>>,
-    /// None is empty. Within a step, the rank's own comes first.
-    pub(super) spans: Vec<Span>,
-    pub(super) received: Buffer,
-    /// The (step, rank) of each parcel that this rank sent.
-    pub(super) recipients: Vec<(usize, usize)>,
+/// The lists of this many pieces are always at hand, because counting trails the search.
+const RECENT_LISTS: usize = 3;
+
+/// The pieces of a worker's own entries, or those of its ghosts' entries, with their successors.
+///
+/// The successors of the first pieces are kept for the backward pass while there is room. Those of
+/// the others are listed again then: a road network could have lanes × arcs of them.
+pub(super) struct RoundLog<M> {
+    /// Own entries that have departed and are in no piece yet come last.
+    pub(super) entries: Vec<Entry<M>>,
+    /// None is empty.
+    pub(super) pieces: Vec<Piece>,
+    kept: SuccessorList<M>,
+    /// Where each kept piece's successors start, and then where the last one's end.
+    kept_marks: Vec<Mark>,
+    recent: [(SuccessorList<M>, Mark); RECENT_LISTS],
 }
 
-impl<Lanes: Copy> RoundLog<Lanes> {
-    pub(super) fn new() -> Self {
+impl<M: Mask> RoundLog<M> {
+    pub(super) fn new(lookahead: usize) -> Self {
         Self {
             entries: Vec::new(),
-            spans: Vec::new(),
-            received: Buffer::default(),
-            recipients: Vec::new(),
+            pieces: Vec::new(),
+            kept: SuccessorList::new(lookahead),
+            kept_marks: vec![Mark::default()],
+            recent: std::array::from_fn(|_| (SuccessorList::new(lookahead), Mark::default())),
         }
     }
 
     pub(super) fn clear(&mut self) {
         self.entries.clear();
-        self.spans.clear();
-        self.received.clear();
-        self.recipients.clear();
+        self.pieces.clear();
+        self.kept_marks.truncate(1);
     }
 
-    pub(super) fn block_count(&self) -> usize {
-        self.spans
-            .last()
-            .map_or(0, |span| span.first_block + span.entries.len().div_ceil(BLOCK_LENGTH))
+    /// The entries that are in no piece yet.
+    pub(super) fn waiting(&self) -> &[Entry<M>] {
+        &self.entries[self.pieces.last().map_or(0, |piece| piece.entries_end)..]
     }
 
-    pub(super) fn entries_of(&self, span: &Span) -> &[Entry<Lanes>] {
-        &self.entries[span.entries.clone()]
+    /// Makes a piece of the first `length` waiting entries.
+    pub(super) fn cut(&mut self, step: usize, round: u32, length: usize, arcs: usize) {
+        let entries_end = self.entries.len() - self.waiting().len() + length;
+        self.pieces.push(Piece { step, round, arcs, entries_end });
     }
 
-    pub(super) fn received_with(&self, span: &Span) -> Option<&[u8]> {
-        span.received.map(|start| &self.received.bytes_with_slack()[start..])
+    /// The piece of `step`, if it had one.
+    pub(super) fn find(&self, step: usize) -> Option<usize> {
+        // A step has at most one piece, so the piece is no further from either end than its step.
+        let last = self.pieces.last().filter(|last| last.step >= step)?;
+        let start = (self.pieces.len() - 1).saturating_sub(last.step - step);
+        let candidates = &self.pieces[start..self.pieces.len().min(step + 1)];
+        Some(start + candidates.binary_search_by_key(&step, |piece| piece.step).ok()?)
     }
 
-    #[inline(always)]
-    pub(super) fn blocks(&self, span: &Span) -> impl Iterator<Item = Block<'_, Lanes>> {
-        let (round, blocks) = (span.round, self.entries_of(span).chunks(BLOCK_LENGTH));
-        (span.first_block..).zip(blocks).map(move |(number, entries)| Block {
-            round,
-            number,
-            entries,
-        })
+    pub(super) fn span(&self, piece: usize) -> Range<usize> {
+        let start = piece.checked_sub(1).map_or(0, |before| self.pieces[before].entries_end);
+        start..self.pieces[piece].entries_end
     }
 
-    pub(super) fn spans_from(&self, sender: usize) -> impl Iterator<Item = &Span> {
-        self.spans.iter().filter(move |span| span.sender == sender)
+    pub(super) fn entries_of(&self, piece: usize) -> &[Entry<M>] {
+        &self.entries[self.span(piece)]
+    }
+
+    pub(super) fn kept_arcs(&self) -> usize {
+        self.kept_marks[self.kept_marks.len() - 1].arcs
+    }
+
+    pub(super) fn has_kept(&self, piece: usize) -> bool {
+        piece + 1 < self.kept_marks.len()
+    }
+
+    pub(super) fn has_kept_all(&self) -> bool {
+        self.kept_marks.len() == self.pieces.len() + 1
+    }
+
+    /// Has `list` find the successors of a piece. They are kept if `may_keep`, and if those of
+    /// every earlier piece were.
+    pub(super) fn list(
+        &mut self,
+        piece: usize,
+        may_keep: bool,
+        with_positions: bool,
+        list: impl FnOnce(&[Entry<M>], &mut Lister<M>),
+    ) {
+        let entries = &self.entries[self.span(piece)];
+        let keeps = may_keep && self.kept_marks.len() == piece + 1;
+        let (recent, recent_end) = &mut self.recent[piece % RECENT_LISTS];
+        let (room, start) = if keeps {
+            (&mut self.kept, self.kept_marks[piece])
+        } else {
+            (recent, Mark::default())
+        };
+        let mut lister = room.lister(start, entries.len(), self.pieces[piece].arcs, with_positions);
+        list(entries, &mut lister);
+        if keeps {
+            self.kept_marks.push(lister.end);
+        } else {
+            *recent_end = lister.end;
+        }
+    }
+
+    /// The successors of a piece that was kept, or is among the last three listed.
+    pub(super) fn successors(&self, piece: usize) -> Successors<'_, M> {
+        if self.has_kept(piece) {
+            return self.kept.between(self.kept_marks[piece], self.kept_marks[piece + 1]);
+        }
+        let (recent, end) = &self.recent[piece % RECENT_LISTS];
+        recent.between(Mark::default(), *end)
+    }
+
+    /// The bytes in use, less the successors, which have a limit of their own.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..])
+            + size_of_val(&self.pieces[..])
+            + size_of_val(&self.kept_marks[..])
+    }
+}
+
+/// One list for each piece of a log, one after another.
+pub(super) struct PerPiece<T> {
+    pub(super) items: Vec<T>,
+    ends: Vec<usize>,
+}
+
+impl<T> PerPiece<T> {
+    pub(super) fn new() -> Self {
+        Self { items: Vec::new(), ends: Vec::new() }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.items.clear();
+        self.ends.clear();
+    }
+
+    /// Gives the next piece the items that have been added since the last one.
+    pub(super) fn end_piece(&mut self) {
+        self.ends.push(self.items.len());
+    }
+
+    pub(super) fn of(&self, piece: usize) -> &[T] {
+        let start = piece.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.items[start..self.ends[piece]]
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.items[..]) + size_of_val(&self.ends[..])
+    }
+}
+
+/// The distances or counts that came with ghost entries: those of every piece, or of the last.
+#[derive(Default)]
+pub(super) struct ReceivedNumbers {
+    numbers: Buffer,
+    starts: Vec<usize>,
+}
+
+impl ReceivedNumbers {
+    pub(super) fn clear(&mut self) {
+        self.numbers.clear();
+        self.starts.clear();
+    }
+
+    /// The buffer to append the next piece's numbers to. Earlier ones stay only if `keeps_all`.
+    pub(super) fn start_piece(&mut self, keeps_all: bool) -> &mut Buffer {
+        if keeps_all {
+            self.starts.push(self.numbers.len());
+        } else {
+            self.numbers.clear();
+        }
+        &mut self.numbers
+    }
+
+    /// A piece's numbers, followed by some arbitrary bytes.
+    pub(super) fn of(&self, piece: usize) -> &[u8] {
+        &self.numbers.bytes_with_slack()[self.starts.get(piece).copied().unwrap_or(0)..]
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.numbers.len() + size_of_val(&self.starts[..])
     }
 }

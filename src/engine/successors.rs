@@ -1,186 +1,224 @@
-//! The arcs of a block of entries that lie on shortest paths, each with the lanes in which it does.
+//! The arcs that some entries cross, each with the lanes in which it is crossed.
 //!
-//! Listing them first, with no branch, gives the arithmetic that follows a dense run of work that
-//! it can prefetch, and lets it pass over the many entries that have no such arc. The lists of the
-//! forward pass are kept for the backward pass while there is room, and made again after that: a
-//! road network could log lanes × arcs of them.
+//! Listing them first, with no branch, gives the arithmetic that follows one flat run of work that
+//! it can prefetch. Listing only reads the state, so any thread may do it. Where threads share a
+//! batch, the list is then sorted by the thread that owns each head.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::program::{BLOCK_LENGTH, Entry};
-use crate::lanes::Pages;
-use crate::lanes::{Mask, prefetch};
-use crate::technique::Technique;
+use super::round_log::Entry;
+use super::slices::Slices;
+use crate::lanes::Mask;
 
 /// How many arcs ahead a kernel asks for its rows.
-const PREFETCH_DISTANCE: usize = 20;
+pub(super) const PREFETCH_DISTANCE: usize = 24;
+
+/// Set in the cell of each parent's first arc. Cells are below 2^31.
+const FIRST_OF_PARENT: u32 = 1 << 31;
 
 /// An entry that has successors.
 #[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Parent {
-    /// Its place in the block.
-    index: u32,
-    arc_count: u32,
+#[repr(C, packed)]
+pub(super) struct Parent<M> {
+    /// Its place in its piece.
+    pub(super) index: u32,
+    /// The lanes in which it has any.
+    pub(super) lanes: M,
 }
 
-/// Yields (place in the block, arcs) for each entry of a block that has successors.
+/// The successors of the entries of one piece.
 #[derive(Clone, Copy)]
 pub(super) struct Successors<'a, M> {
-    parents: &'a [Parent],
-    /// Their heads and masks, followed by some arbitrary ones.
+    pub(super) parents: &'a [Parent<M>],
     arcs: &'a [Entry<M>],
-    lookahead: usize,
-}
-
-/// The successors of one entry, in the order of the partition.
-#[derive(Clone, Copy)]
-pub(super) struct Arcs<'a, M> {
-    ours: &'a [Entry<M>],
+    /// As many arcs again, from a little further on.
     later: &'a [Entry<M>],
+    /// Each arc's position in the partition. Empty unless the list records them.
+    pub(super) positions: &'a [usize],
 }
 
-impl<'a, M: Mask> Iterator for Successors<'a, M> {
-    type Item = (usize, Arcs<'a, M>);
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
-        let Parent { index, arc_count } = *self.parents.split_off_first()?;
-        let count = arc_count as usize;
-        let later = &self.arcs[self.lookahead..self.lookahead + count];
-        let ours;
-        (ours, self.arcs) = self.arcs.split_at(count);
-        Some((index as usize, Arcs { ours, later }))
-    }
+/// One listed arc.
+pub(super) struct Successor {
+    /// The place in the piece of the entry that crosses it.
+    pub(super) parent: usize,
+    pub(super) is_first_of_parent: bool,
+    /// The cell of its head.
+    pub(super) cell: usize,
+    pub(super) lanes: u64,
+    /// The cell of an arc that comes soon, to prefetch.
+    pub(super) later_cell: usize,
 }
 
 impl<'a, M: Mask> Successors<'a, M> {
-    /// The place in the block of the parent that is `ahead` after the next one.
-    #[inline(always)]
-    pub(super) fn peek(&self, ahead: usize) -> Option<usize> {
-        self.parents.get(ahead).map(|parent| parent.index as usize)
+    pub(super) fn len(&self) -> usize {
+        self.arcs.len()
     }
 
-    /// The arcs of all of the parents together.
     #[inline(always)]
-    pub(super) fn flattened(self) -> Arcs<'a, M> {
-        let ours = &self.arcs[..self.parents.iter().map(|parent| parent.arc_count as usize).sum()];
-        Arcs { ours, later: ours }
+    pub(super) fn iter(self) -> impl Iterator<Item = Successor> + use<'a, M> {
+        let mut parent = usize::MAX;
+        self.arcs.iter().zip(self.later).map(
+            #[inline(always)]
+            move |(&Entry { cell, lanes }, later)| {
+                let is_first_of_parent = cell & FIRST_OF_PARENT != 0;
+                parent = parent.wrapping_add(usize::from(is_first_of_parent));
+                Successor {
+                    parent: self.parents[parent].index as usize,
+                    is_first_of_parent,
+                    cell: (cell & !FIRST_OF_PARENT) as usize,
+                    lanes: lanes.bits(),
+                    later_cell: (later.cell & !FIRST_OF_PARENT) as usize,
+                }
+            },
+        )
     }
-}
 
-impl<'a, M: Mask> Arcs<'a, M> {
-    /// The (head, mask) of each.
+    /// The cell and the lanes of each arc.
     #[inline(always)]
-    pub(super) fn iter(self) -> impl Iterator<Item = (u32, u64)> + use<'a, M> {
-        self.ours.iter().map(|&Entry { row, lanes }| (row, lanes.bits()))
-    }
-
-    /// The same, but asks for the cells of later heads as it goes. They are `stride` apart.
-    #[inline(always)]
-    pub(super) fn prefetching<T>(
-        self,
-        cells: *const T,
-        stride: usize,
-    ) -> impl Iterator<Item = (u32, u64)> + use<'a, M, T> {
-        self.iter().zip(self.later).map(move |(arc, later)| {
-            prefetch(cells.wrapping_add(later.row as usize * stride));
-            arc
-        })
+    pub(super) fn heads(self) -> impl Iterator<Item = (usize, u64)> + use<'a, M> {
+        let head = |&Entry { cell, lanes }: &Entry<M>| {
+            ((cell & !FIRST_OF_PARENT) as usize, M::bits(lanes))
+        };
+        self.arcs.iter().map(head)
     }
 }
 
-/// A place in a [`SuccessorLog`].
+/// A place in a [`SuccessorList`].
 #[derive(Clone, Copy, Default)]
-struct Mark {
+pub(super) struct Mark {
     parents: usize,
-    arcs: usize,
+    pub(super) arcs: usize,
 }
 
-pub(super) struct SuccessorLog<M> {
-    parents: Pages<Parent>,
-    arcs: Pages<Entry<M>>,
-    /// Where each kept block starts, and then where the last one ends.
-    kept: Vec<Mark>,
-    capacity: usize,
-    overflowed: bool,
+/// Room for the successors of one piece, or of many one after another.
+pub(super) struct SuccessorList<M> {
+    parents: Vec<Parent<M>>,
+    arcs: Vec<Entry<M>>,
+    positions: Vec<usize>,
     lookahead: usize,
 }
 
-/// Lists the entries of a block, one after another.
-pub(super) struct Lister<'a, M> {
-    parents: &'a mut [Parent],
-    arcs: &'a mut [Entry<M>],
-    end: Mark,
-}
-
-impl<M: Mask> SuccessorLog<M> {
-    /// A log that keeps up to `capacity` arcs, for blocks of up to `block_arcs`.
-    pub(super) fn new(capacity: usize, block_arcs: usize) -> Self {
-        Self {
-            parents: Pages::growing(capacity + BLOCK_LENGTH),
-            arcs: Pages::growing(capacity + block_arcs + PREFETCH_DISTANCE),
-            kept: vec![Mark::default()],
-            capacity,
-            overflowed: false,
-            lookahead: if Technique::Prefetching.is_on() { PREFETCH_DISTANCE } else { 0 },
-        }
+impl<M: Mask> SuccessorList<M> {
+    pub(super) fn new(lookahead: usize) -> Self {
+        let arcs = bytemuck::zeroed_vec(lookahead);
+        Self { parents: Vec::new(), arcs, positions: Vec::new(), lookahead }
     }
 
-    pub(super) fn clear(&mut self) {
-        self.kept.truncate(1);
-        self.overflowed = false;
-    }
-
-    pub(super) fn has_every_block(&self) -> bool {
-        !self.overflowed
-    }
-
-    /// The successors of the block of this `number`: those kept, or else those that `list` gives.
-    #[inline(always)]
-    pub(super) fn of_block(
+    /// Starts to list, at `start`, some `entries` that have so many `arcs` in all.
+    pub(super) fn lister(
         &mut self,
-        number: usize,
-        list: impl FnOnce(&mut Lister<M>),
-    ) -> Successors<'_, M> {
-        let (start, end) = match self.kept.get(number..number + 2) {
-            Some(&[start, end]) => (start, end),
-            _ => {
-                let start = self.kept[self.kept.len() - 1];
-                let mut lister =
-                    Lister { parents: &mut self.parents, arcs: &mut self.arcs, end: start };
-                list(&mut lister);
-                self.overflowed |= lister.end.arcs >= self.capacity;
-                self.kept.extend((!self.overflowed).then_some(lister.end));
-                (start, lister.end)
-            }
-        };
+        start: Mark,
+        entries: usize,
+        arcs: usize,
+        with_positions: bool,
+    ) -> Lister<'_, M> {
+        lengthen(&mut self.parents, start.parents + entries + 1);
+        lengthen(&mut self.arcs, start.arcs + arcs + self.lookahead + 1);
+        if with_positions {
+            lengthen(&mut self.positions, self.arcs.len());
+        }
+        let positions = if with_positions { &mut self.positions[..] } else { &mut [] };
+        Lister { parents: &mut self.parents, arcs: &mut self.arcs, positions, end: start }
+    }
+
+    pub(super) fn between(&self, start: Mark, end: Mark) -> Successors<'_, M> {
         Successors {
             parents: &self.parents[start.parents..end.parents],
-            arcs: &self.arcs[start.arcs..],
-            lookahead: self.lookahead,
+            arcs: &self.arcs[start.arcs..end.arcs],
+            later: &self.arcs[start.arcs + self.lookahead..end.arcs + self.lookahead],
+            positions: self.positions.get(start.arcs..end.arcs).unwrap_or_default(),
         }
     }
+}
+
+fn lengthen<T: Pod>(items: &mut Vec<T>, length: usize) {
+    if items.len() < length {
+        items.resize(length, T::zeroed());
+    }
+}
+
+/// Lists the entries of a piece, one after another.
+pub(super) struct Lister<'a, M> {
+    parents: &'a mut [Parent<M>],
+    arcs: &'a mut [Entry<M>],
+    positions: &'a mut [usize],
+    pub(super) end: Mark,
 }
 
 impl<M: Mask> Lister<'_, M> {
-    /// Lists the entry at `index`. `lanes` gives an arc's mask from its place in `heads` and its
-    /// head.
+    /// Lists the entry at `index`, whose arcs start at `first_position` and go to `heads`.
+    /// `cross` gives an arc's cell and lanes from its position and its head.
     #[inline(always)]
     pub(super) fn list(
         &mut self,
         index: usize,
+        first_position: usize,
         heads: &[u32],
-        mut lanes: impl FnMut(usize, u32) -> u64,
+        mut cross: impl FnMut(usize, u32) -> (u32, u64),
     ) {
-        let (start, mut end) = (self.end.arcs, self.end.arcs);
-        for (place, &head) in heads.iter().enumerate() {
-            let lanes = lanes(place, head);
-            self.arcs[end] = Entry { row: head, lanes: M::from_bits(lanes) };
-            end += usize::from(lanes != 0);
+        let arcs = &mut self.arcs[self.end.arcs..];
+        let mut listed = 0;
+        let mut all_lanes = 0;
+        for (position, &head) in (first_position..).zip(heads) {
+            let (cell, lanes) = cross(position, head);
+            arcs[listed] = Entry { cell, lanes: M::from_bits(lanes) };
+            if !self.positions.is_empty() {
+                self.positions[self.end.arcs + listed] = position;
+            }
+            listed += usize::from(lanes != 0);
+            all_lanes |= lanes;
         }
+        arcs[0].cell |= FIRST_OF_PARENT;
         self.parents[self.end.parents] =
-            Parent { index: index as u32, arc_count: (end - start) as u32 };
-        self.end = Mark { parents: self.end.parents + usize::from(end > start), arcs: end };
+            Parent { index: index as u32, lanes: M::from_bits(all_lanes) };
+        self.end.parents += usize::from(listed > 0);
+        self.end.arcs += listed;
+    }
+}
+
+/// The successors of one piece, sorted by the slice of their heads. Each arc has its own parent.
+pub(super) struct BySlice<M> {
+    list: SuccessorList<M>,
+    /// Where each slice's arcs start, and then where the last one's end.
+    starts: Vec<usize>,
+    slice_of_arc: Vec<u16>,
+}
+
+impl<M: Mask> BySlice<M> {
+    pub(super) fn new(lookahead: usize) -> Self {
+        Self { list: SuccessorList::new(lookahead), starts: Vec::new(), slice_of_arc: Vec::new() }
+    }
+
+    /// A counting sort. `group_bits` turns a cell into its row.
+    pub(super) fn sort(&mut self, successors: Successors<M>, slices: &Slices, group_bits: u32) {
+        self.slice_of_arc.clear();
+        self.slice_of_arc.extend(successors.heads().map(|(cell, _)| slices.of(cell >> group_bits)));
+        self.starts.clear();
+        self.starts.resize(slices.count() + 2, 0);
+        let starts = &mut self.starts[..];
+        for &slice in &self.slice_of_arc {
+            starts[usize::from(slice) + 2] += 1;
+        }
+        for slice in 2..starts.len() {
+            starts[slice] += starts[slice - 1];
+        }
+
+        let (length, with_positions) = (successors.len(), !successors.positions.is_empty());
+        let sorted = self.list.lister(Mark::default(), length, length, with_positions);
+        for (at, (arc, &slice)) in successors.iter().zip(&self.slice_of_arc).enumerate() {
+            let next = &mut starts[usize::from(slice) + 1];
+            let lanes = M::from_bits(arc.lanes);
+            sorted.parents[*next] = Parent { index: arc.parent as u32, lanes };
+            sorted.arcs[*next] = Entry { cell: arc.cell as u32 | FIRST_OF_PARENT, lanes };
+            if with_positions {
+                sorted.positions[*next] = successors.positions[at];
+            }
+            *next += 1;
+        }
+    }
+
+    pub(super) fn of_slice(&self, slice: usize) -> Successors<'_, M> {
+        let mark = |arcs| Mark { parents: arcs, arcs };
+        self.list.between(mark(self.starts[slice]), mark(self.starts[slice + 1]))
     }
 }

@@ -40,13 +40,37 @@ pub(crate) struct Header {
     pub(crate) reduced: bool,
     /// The graph and the searches that the engine was given.
     pub(crate) problem: u64,
+    /// The numbered set of reductions that was made, if any was. A file without it has the first.
+    #[serde(default = "first_reductions")]
+    pub(crate) reductions: u32,
+    /// The algorithm that made the latest sums. Any other may add to them.
+    #[serde(default)]
+    pub(crate) algorithm: String,
+    #[serde(default)]
+    pub(crate) question: Question,
+    /// Whether the searches are the draws of a bounded sample, whose squares are summed too.
+    #[serde(default)]
+    pub(crate) is_drawing: bool,
+}
+
+fn first_reductions() -> u32 {
+    1
+}
+
+/// Digests of the options that narrow or weigh the pairs. Each is 0 if the option is not in use.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Question {
+    pub(crate) cutoffs: u64,
+    pub(crate) targets: u64,
+    pub(crate) vertex_weights: u64,
+    pub(crate) error_bound: u64,
 }
 
 #[derive(Clone)]
 pub(crate) struct Progress {
     /// For every search.
     pub(crate) done: Vec<bool>,
-    /// For this rank's vertices or edges.
+    /// For each of this rank's vertices or edges, its sum in every column.
     pub(crate) sums: Vec<ExactSum>,
 }
 

@@ -15,7 +15,5 @@ mod write;
 
 pub(crate) use options::Weights;
 pub use options::{Delimiter, Format, ReadOptions};
-pub(crate) use text::read_vertex_list;
-#[allow(unused_imports)]
-pub(crate) use text::read_vertex_weights;
+pub(crate) use text::{read_vertex_list, read_vertex_weights};
 pub(crate) use write::GraphOutput;

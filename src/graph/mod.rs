@@ -17,6 +17,7 @@ mod lookup;
 #[allow(dead_code, reason = "the planner does not ask for it yet")]
 mod margin;
 mod size;
+mod tile;
 
 use std::ops::Range;
 
@@ -35,6 +36,7 @@ pub(crate) use lengths::Lengths;
 pub(crate) use lookup::route_names;
 pub(crate) use margin::TieMargin;
 pub(crate) use size::Size;
+pub(crate) use tile::{Distances, Predecessors, Tile};
 
 /// The most vertices that a graph may have.
 pub(crate) const MAX_VERTICES: u64 = 1 << 40;

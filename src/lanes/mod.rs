@@ -19,7 +19,10 @@ mod scalar;
 #[cfg(test)]
 mod tests;
 
-use bytemuck::Pod;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
+
+use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Buffer;
 use crate::numbers::{Wide, ties};
@@ -27,6 +30,7 @@ use crate::numbers::{Wide, ties};
 pub use kernel::Simd;
 pub(crate) use kernel::{ForLanes, Kernel, WIDEST, WIDTHS};
 pub(crate) use pages::Pages;
+pub(crate) use scalar::Scalar;
 
 /// Evaluates `$work` compiled for the instructions of `$owner`, a row type or a program.
 ///
@@ -46,10 +50,15 @@ pub(crate) use vectorised;
 pub(crate) trait Mask: Pod + Send + Sync {
     fn from_bits(bits: u64) -> Self;
     fn bits(self) -> u64;
+
+    /// A mask in an array that several threads write, each in places of its own.
+    type Shared: Zeroable + Send + Sync;
+    fn load(shared: &Self::Shared) -> u64;
+    fn store(shared: &Self::Shared, bits: u64);
 }
 
 macro_rules! impl_mask {
-    ($($integer:ty),*) => {$(
+    ($($integer:ty: $atomic:ty),*) => {$(
         impl Mask for $integer {
             #[inline(always)]
             fn from_bits(bits: u64) -> Self {
@@ -60,10 +69,22 @@ macro_rules! impl_mask {
             fn bits(self) -> u64 {
                 self.into()
             }
+
+            type Shared = $atomic;
+
+            #[inline(always)]
+            fn load(shared: &$atomic) -> u64 {
+                shared.load(Relaxed).into()
+            }
+
+            #[inline(always)]
+            fn store(shared: &$atomic, bits: u64) {
+                shared.store(bits as Self, Relaxed);
+            }
         }
     )*};
 }
-impl_mask!(u8, u16, u32, u64);
+impl_mask!(u8: AtomicU8, u16: AtomicU16, u32: AtomicU32, u64: AtomicU64);
 
 /// The lanes in `mask`, lowest first.
 #[inline(always)]
@@ -82,7 +103,7 @@ pub(crate) trait Counts: Pod + Send + Sync {
     const LANE_BYTES: usize = size_of::<Self>() / Self::LANES;
     type Mask: Mask;
     /// A row of distances with the same lanes.
-    type Lengths: Lengths;
+    type Lengths: Lengths<Mask = Self::Mask>;
 
     /// What [`vectorised`] calls.
     fn with_instructions<T>(work: impl FnOnce() -> T) -> T;

@@ -8,7 +8,7 @@ use super::row::{Register, Row};
 use crate::comm::{Buffer, take};
 use crate::numbers::Wide;
 
-pub(super) type Scalar = Row<f64, 1, u8>;
+pub(crate) type Scalar = Row<f64, 1, u8>;
 
 impl Register for f64 {
     #[inline(always)]

@@ -4,5 +4,5 @@ mod sum;
 pub(crate) mod ties;
 mod wide;
 
-pub(crate) use sum::ExactSum;
+pub(crate) use sum::{ExactSum, SharedSum};
 pub(crate) use wide::Wide;

@@ -9,13 +9,26 @@ use super::{Layout, Partition, shuffle};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::graph::{Adjacency, Graph};
+use crate::technique::{Technique, Techniques};
 
 impl Partition {
-    pub(crate) fn build(comm: &Comm, graph: &Graph, layout: Layout) -> Result<Self> {
+    pub(crate) fn build(
+        comm: &Comm,
+        graph: &Graph,
+        layout: Layout,
+        techniques: Techniques,
+    ) -> Result<Self> {
+        let layout_with =
+            |technique| if techniques.has(technique) { layout } else { Layout::Contiguous };
         if comm.size() == 1 {
-            Self::of_whole_graph(comm, graph, layout)
+            Self::of_whole_graph(comm, graph, layout_with(Technique::Ordering))
         } else {
-            Self::of_block(comm, graph, layout)
+            Self::of_block(
+                comm,
+                graph,
+                layout_with(Technique::Striping),
+                layout_with(Technique::Ordering),
+            )
         }
     }
 
@@ -48,8 +61,8 @@ impl Partition {
         })
     }
 
-    fn of_block(comm: &Comm, graph: &Graph, layout: Layout) -> Result<Self> {
-        let owners = Owners::choose(comm, graph, layout);
+    fn of_block(comm: &Comm, graph: &Graph, dealing: Layout, layout: Layout) -> Result<Self> {
+        let owners = Owners::choose(comm, graph, dealing);
         let position_count = owners.block.len() + owners.hubs.count();
         refuse_too_many_rows(comm, position_count)?;
         let mut received = shuffle::to_heads(comm, graph, &owners);

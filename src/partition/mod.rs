@@ -19,7 +19,6 @@ mod probe;
 mod regions;
 mod sample;
 mod shuffle;
-#[allow(dead_code)]
 mod size;
 mod stripes;
 #[cfg(test)]
@@ -32,7 +31,6 @@ use bytemuck::{Pod, Zeroable};
 use crate::graph::KeySorter;
 
 use ghosts::Links;
-#[allow(unused_imports)]
 pub(crate) use size::PartitionSize;
 
 /// How vertices are dealt to ranks, and ordered within one.
@@ -42,7 +40,6 @@ pub(crate) enum Layout {
     Fast,
     /// As `Fast`, but in a graph without weights the arcs into a very large hub stay with their
     /// tails, and end at proxies.
-    #[allow(dead_code)]
     FastWithProxies,
     /// One range of vertices per rank, in their own order, as the columns of a table need.
     Contiguous,
@@ -73,10 +70,8 @@ pub(crate) struct Partition {
     /// The own rows that stand in for other ranks' hubs. A proxy is the head of this rank's arcs
     /// into its hub and has no arcs of its own. Its one subscriber is the hub's owner, where it is
     /// a ghost row with one arc, to the hub.
-    #[allow(dead_code)]
     pub(crate) proxies: Range<u32>,
     /// Whether any rank has a proxy.
-    #[allow(dead_code)]
     pub(crate) has_proxies: bool,
     /// The rows of the block's vertices, in ascending order of vertex.
     rows: Vec<u32>,

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 use super::Layout;
 use crate::graph::{Adjacency, group_by_key};
 use crate::lanes::prefetch;
-use crate::technique::Technique;
 
 /// Below this many vertices the state fits in cache in any order.
 const FEW_VERTICES: usize = 1 << 10;
@@ -59,7 +58,7 @@ pub(super) fn of_block<'a, Head: Position>(
     in_degrees: &[u32],
     heads_of: impl Fn(usize) -> &'a [Head],
 ) -> Vec<u32> {
-    if layout == Layout::Contiguous || !Technique::Ordering.is_on() {
+    if layout == Layout::Contiguous {
         return (0..in_degrees.len() as u32).collect();
     }
     let arcs: usize = in_degrees.iter().map(|&degree| degree as usize).sum();

@@ -10,7 +10,6 @@ use super::stripes::{self, Stripes};
 use super::{Layout, probe, regions};
 use crate::comm::Comm;
 use crate::graph::Graph;
-use crate::technique::Technique;
 
 /// Where a vertex lives: its owner, and its position in the owner's block.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -38,7 +37,6 @@ pub(super) enum Directory {
 
 impl Owners {
     pub(super) fn choose(comm: &Comm, graph: &Graph, layout: Layout) -> Self {
-        let layout = if Technique::Striping.is_on() { layout } else { Layout::Contiguous };
         let sample = Sample::take(comm, graph);
         let mut hubs = Hubs::default();
         if layout == Layout::FastWithProxies && !graph.is_weighted() {

@@ -54,7 +54,7 @@ pub(super) fn to_heads(comm: &Comm, graph: &Graph, owners: &Owners) -> Received 
         }
 
         mailbox.flags = u8::from(next_row < graph.arcs.row_count());
-        comm.exchange(&mut [&mut mailbox]);
+        comm.exchange(&mut mailbox);
         for buffer in &mailbox.incoming {
             received.append(buffer.bytes());
         }

@@ -111,7 +111,8 @@ impl Example {
     /// The partition, once its structure has been checked.
     fn partition(&self, world: &World, layout: Layout) -> Partition {
         let comm = &world.comm;
-        let partition = Partition::build(comm, &self.graph(world), layout).unwrap();
+        let partition =
+            Partition::build(comm, &self.graph(world), layout, Default::default()).unwrap();
         check_blocks(comm, &partition, self.vertex_count);
         check_arcs(comm, &partition, &self.arcs());
         check_ghosts(comm, &partition);
@@ -241,7 +242,8 @@ fn shuffled_graphs_of_high_diameter_get_regions(world: &World) {
         assert!(imbalance(comm, partition.heads.len()) < 1.15, "example {index}");
         assert!(imbalance(comm, partition.own_count) < 1.15, "example {index}");
 
-        let again = Partition::build(comm, &example.graph(world), Layout::Fast).unwrap();
+        let again = Partition::build(comm, &example.graph(world), Layout::Fast, Default::default())
+            .unwrap();
         assert!(again.vertices == partition.vertices && again.heads == partition.heads);
     }
 }

@@ -4,30 +4,134 @@
 //! again gives an order in which every aligned run of 8, 16, 32 or 64 sources is a tight cluster,
 //! so one order serves every batch width.
 
-use super::survey::{Survey, UNREACHED};
+use super::memory::{Footprint, Shape};
+use super::survey::{Survey, UNREACHED, pick_landmarks};
 use crate::comm::Comm;
-use crate::engine::{Source, WIDEST, WIDTHS};
+use crate::engine::{Algorithm, Source};
+use crate::graph::Graph;
+use crate::lanes::{WIDEST, WIDTHS};
+use crate::partition::Partition;
+use crate::technique::Technique;
 
 /// Where a landmark out of reach stands in a profile: a little outside the usual distances.
 const UNREACHED_COORDINATE: f32 = 3.0;
 
-/// The sources in their new order, each with its lead, and how well that order packs.
-pub(super) struct Arrangement {
-    pub(super) order: Vec<u32>,
-    /// For each source of the order, its mean distance to the landmarks. A batch delays the
-    /// sources that are nearer, so that their searches reach most vertices in the same round.
-    pub(super) leads: Vec<u16>,
-    entries: [f64; WIDTHS.len()],
+/// Arranges any sources of one run.
+pub(super) struct Batcher {
+    /// Empty if the sources keep their order.
+    landmarks: Vec<u64>,
+    is_directed: bool,
+    /// Whether the sources of a batch may start in different rounds.
+    staggers: bool,
 }
 
-/// The root, which has the survey, arranges the sources for every rank.
-pub(super) fn arrange(comm: &Comm, survey: &Survey, may_delay: bool) -> Arrangement {
+/// Some sources in the order to run them, and how well that order packs.
+pub(super) struct Arrangement {
+    sources: Vec<Source>,
+    /// For each source, its mean distance to the landmarks. A batch delays the sources that are
+    /// nearer, so that their searches reach most vertices in the same round.
+    leads: Vec<u16>,
+    /// The entries that a typical vertex sends in a batch of each of [`WIDTHS`], and the most hops
+    /// to a landmark. `None` without a survey.
+    findings: Option<([f64; WIDTHS.len()], u16)>,
+}
+
+impl Batcher {
+    pub(super) fn new(comm: &Comm, graph: &Graph, run: &Footprint) -> Self {
+        let options = run.options;
+        let is_one_batch = run.sources <= options.batch.map_or(1, usize::from).min(WIDEST);
+        let surveys = run.algorithm.is_packed()
+            && !is_one_batch
+            && graph.arc_count() > 0
+            && options.techniques.has(Technique::Clustering);
+        let landmarks = if surveys { Survey::landmarks_for(run.sources) } else { 0 };
+        // Late starts add rounds, so a run that fixes its batches or is only one keeps τ = d + 1.
+        let staggers = run.algorithm == Algorithm::BreadthFirst
+            && options.reduce
+            && options.batch.is_none()
+            && run.sources > WIDEST
+            && run.goal.reach().is_infinite()
+            && options.techniques.has(Technique::Staggering);
+        Self {
+            landmarks: pick_landmarks(comm, graph, landmarks),
+            is_directed: graph.directed,
+            staggers,
+        }
+    }
+
+    /// The root of the `group`, which gets the survey, arranges the sources for every rank.
+    pub(super) fn arrange(
+        &self,
+        group: &Comm,
+        partition: &Partition,
+        sources: Vec<Source>,
+    ) -> Arrangement {
+        if self.landmarks.is_empty() || sources.is_empty() {
+            return Arrangement { sources, leads: Vec::new(), findings: None };
+        }
+        let survey = Survey::take(group, partition, self.is_directed, &self.landmarks, &sources);
+        let (order, leads) = cluster(&survey, self.staggers);
+        let entries_at = |width| entries_per_vertex(&survey, &order, &leads, width);
+        let entries = group.is_root().then(|| WIDTHS.map(entries_at));
+        let order = group.concatenate(&order);
+        Arrangement {
+            sources: order.iter().map(|&place| sources[place as usize]).collect(),
+            leads: group.concatenate(&leads),
+            findings: Some((group.concatenate(entries.as_slice())[0], survey.depth)),
+        }
+    }
+}
+
+impl Arrangement {
+    pub(super) fn len(&self) -> usize {
+        self.sources.len()
+    }
+
+    /// What to expect of one batch of `width` sources.
+    pub(super) fn shape_at(&self, width: usize, run: &Footprint) -> Shape {
+        let guess = run.guess_shape(width);
+        let Some((entries, depth)) = self.findings else { return guess };
+        let rounds = f64::from(depth.max(1));
+        let entries = entries[WIDTHS.partition_point(|&lanes| lanes < width).min(WIDTHS.len() - 1)];
+        if depth == UNREACHED {
+            // The survey gave up, so the graph may be as deep as it is large.
+            let entries_per_vertex = width as f64;
+            return Shape {
+                entries_per_vertex,
+                usual_rounds: rounds,
+                most_rounds: f64::MAX,
+                ..guess
+            };
+        }
+        Shape {
+            // In a DAG each vertex sends once.
+            entries_per_vertex: if let Algorithm::Dag(_) = run.algorithm { 1.0 } else { entries },
+            usual_rounds: rounds,
+            most_rounds: if run.is_weighted { guess.most_rounds } else { 4.0 * rounds },
+            ..guess
+        }
+    }
+
+    /// The sources, each with its delay in a batch of `width`.
+    pub(super) fn into_batches(mut self, width: usize) -> Vec<Source> {
+        for (batch, leads) in self.sources.chunks_mut(width).zip(self.leads.chunks(width)) {
+            let longest = leads.iter().copied().max().unwrap_or(0);
+            for (source, lead) in batch.iter_mut().zip(leads) {
+                source.delay = (longest - lead).into();
+            }
+        }
+        self.sources
+    }
+}
+
+/// The surveyed sources in their new order, and the lead of each.
+fn cluster(survey: &Survey, staggers: bool) -> (Vec<u32>, Vec<u16>) {
     let source_count = survey.distances.len() / survey.landmarks;
     let leads: Vec<u16> = (0..source_count)
-        .map(|source| if may_delay { typical_distance(survey.of(source)) } else { 0 })
+        .map(|source| if staggers { typical_distance(survey.of(source)) } else { 0 })
         .collect();
     let mut points = Vec::with_capacity(survey.distances.len());
-    let far = if may_delay { UNREACHED_COORDINATE } else { -UNREACHED_COORDINATE };
+    let far = if staggers { UNREACHED_COORDINATE } else { -UNREACHED_COORDINATE };
     for (source, &lead) in leads.iter().enumerate() {
         let coordinate =
             |&hops: &u16| if hops == UNREACHED { far } else { f32::from(hops) - f32::from(lead) };
@@ -36,15 +140,7 @@ pub(super) fn arrange(comm: &Comm, survey: &Survey, may_delay: bool) -> Arrangem
     let mut members: Vec<(f32, u32)> =
         (0..source_count as u32).map(|source| (0.0, source)).collect();
     bisect(&Points { coordinates: &points, dimensions: survey.landmarks }, &mut members);
-    let order: Vec<u32> = members.into_iter().map(|(_, source)| source).collect();
-    let leads: Vec<u16> = order.iter().map(|&source| leads[source as usize]).collect();
-    let entries =
-        comm.is_root().then(|| WIDTHS.map(|width| entries_a_vertex(survey, &order, &leads, width)));
-    Arrangement {
-        order: comm.concatenate(&order),
-        leads: comm.concatenate(&leads),
-        entries: comm.concatenate(entries.as_slice())[0],
-    }
+    members.into_iter().map(|(_, source)| (source, leads[source as usize])).unzip()
 }
 
 fn typical_distance(distances: &[u16]) -> u16 {
@@ -54,15 +150,8 @@ fn typical_distance(distances: &[u16]) -> u16 {
     (total + count / 2).checked_div(count).unwrap_or(0) as u16
 }
 
-impl Arrangement {
-    /// The entries that a typical vertex sends in a batch of `width` sources.
-    pub(super) fn entries_at(&self, width: usize) -> f64 {
-        self.entries[WIDTHS.partition_point(|&lanes| lanes < width).min(WIDTHS.len() - 1)]
-    }
-}
-
 /// The mean number of different rounds in which a landmark hears from a batch.
-fn entries_a_vertex(survey: &Survey, order: &[u32], leads: &[u16], width: usize) -> f64 {
+fn entries_per_vertex(survey: &Survey, order: &[u32], leads: &[u16], width: usize) -> f64 {
     // Every width is judged on the same sources, so that they compare fairly.
     const SAMPLED_STRETCHES: usize = 24;
     let spacing = (order.len() / WIDEST / SAMPLED_STRETCHES).max(1);
@@ -85,17 +174,6 @@ fn entries_a_vertex(survey: &Survey, order: &[u32], leads: &[u16], width: usize)
     f64::from(entries) / cells as f64
 }
 
-/// Sets the delays of `sources`, which are in the order of their `leads`.
-pub(super) fn set_delays(sources: &mut [Source], leads: &[u16], width: usize) {
-    for (batch, leads) in sources.chunks_mut(width).zip(leads.chunks(width)) {
-        let longest = leads.iter().copied().max().unwrap_or(0);
-        batch
-            .iter_mut()
-            .zip(leads)
-            .for_each(|(source, lead)| source.delay = (longest - lead).into());
-    }
-}
-
 struct Points<'a> {
     coordinates: &'a [f32],
     dimensions: usize,
@@ -111,7 +189,9 @@ impl Points<'_> {
         let sample = members.iter().step_by(members.len().div_ceil(SAMPLE));
         let (share, mut centre) = (1.0 / sample.len() as f32, vec![0.0; self.dimensions]);
         for &(_, source) in sample {
-            centre.iter_mut().zip(self.get(source)).for_each(|(sum, x)| *sum += x * share);
+            for (sum, x) in centre.iter_mut().zip(self.get(source)) {
+                *sum += x * share;
+            }
         }
         centre
     }
@@ -129,9 +209,9 @@ fn bisect(points: &Points, members: &mut [(f32, u32)]) {
     let centre = points.centre(members);
     let axis = principal_axis(points, members, &centre);
     let middle = dot(&centre, &axis);
-    members
-        .iter_mut()
-        .for_each(|(place, source)| *place = dot(points.get(*source), &axis) - middle);
+    for (place, source) in members.iter_mut() {
+        *place = dot(points.get(*source), &axis) - middle;
+    }
 
     // Cut near the mean, at a whole number of batches, and not so near an end that it takes long.
     let unit = (members.len().next_power_of_two() / 2).min(WIDEST);
@@ -160,7 +240,9 @@ fn principal_axis(points: &Points, members: &[(f32, u32)], centre: &[f32]) -> Ve
         let mut next = vec![0.0; axis.len()];
         for offset in offsets() {
             let along = dot(offset, &axis) * scale;
-            next.iter_mut().zip(offset).for_each(|(sum, x)| *sum += x * along);
+            for (sum, x) in next.iter_mut().zip(offset) {
+                *sum += x * along;
+            }
         }
         axis = next;
     }
@@ -171,7 +253,9 @@ fn principal_axis(points: &Points, members: &[(f32, u32)], centre: &[f32]) -> Ve
 fn dot(a: &[f32], b: &[f32]) -> f32 {
     let mut sums = [0.0; 8];
     for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+        for lane in 0..8 {
+            sums[lane] += a[lane] * b[lane];
+        }
     }
     sums.iter().sum()
 }

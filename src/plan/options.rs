@@ -3,7 +3,12 @@
 use std::num::NonZeroUsize;
 
 use super::Sources;
-use crate::engine::{Schedule, Simd};
+use crate::engine::Schedule;
+use crate::error::{Error, Result};
+use crate::graph::Label;
+use crate::lanes::Simd;
+use crate::numbers::ties::longest_tie;
+use crate::technique::Techniques;
 
 /// How to score a graph. The defaults give the exact, unnormalised scores as fast as possible.
 #[derive(Clone, Debug)]
@@ -27,6 +32,13 @@ pub struct Options {
     pub simd: Option<Simd>,
     /// Scores [`crate::Graph::own_edges`] instead of vertices.
     pub(crate) edges: bool,
+    /// Each gives a list of scores from the pairs that are at most so far apart. None is no limit.
+    pub(crate) cutoffs: Vec<f64>,
+    /// Counts only the paths that end at these vertices.
+    pub targets: Option<Vec<Label>>,
+    /// The pair (s, t) counts w(s) · w(t) times. A vertex that is not listed weighs 0.
+    pub vertex_weights: Option<Vec<(Label, f64)>>,
+    pub(crate) techniques: Techniques,
 }
 
 impl Default for Options {
@@ -37,10 +49,14 @@ impl Default for Options {
             endpoints: false,
             schedule: Schedule::Packed,
             batch: None,
-            replicas: Replicas::Count(NonZeroUsize::MIN),
+            replicas: Replicas::ONE,
             reduce: true,
             simd: None,
             edges: false,
+            cutoffs: Vec::new(),
+            targets: None,
+            vertex_weights: None,
+            techniques: Techniques::default(),
         }
     }
 }
@@ -53,4 +69,39 @@ pub enum Replicas {
     Count(NonZeroUsize),
     /// The most that fit in memory.
     Auto,
+}
+
+impl Replicas {
+    pub(crate) const ONE: Self = Self::Count(NonZeroUsize::MIN);
+}
+
+impl Options {
+    /// The greatest distance that counts for each list of scores. One that ties with a cutoff does.
+    pub(crate) fn radii(&self) -> Vec<f64> {
+        let radii = self.cutoffs.iter().map(|&cutoff| longest_tie(cutoff));
+        radii.chain(self.cutoffs.is_empty().then_some(f64::INFINITY)).collect()
+    }
+
+    /// Refuses values that mean nothing, and options that contradict each other.
+    pub(crate) fn check(&self) -> Result<()> {
+        if let Some(cutoff) = self.cutoffs.iter().find(|cutoff| cutoff.is_nan() || **cutoff < 0.0) {
+            return Err(Error::usage(format!(
+                "`cutoff` is {cutoff}; give a distance of 0 or more"
+            )));
+        }
+        let Sources::Bounded { epsilon, delta, .. } = self.sources else { return Ok(()) };
+        for (name, value) in [("epsilon", epsilon), ("delta", delta)] {
+            if !(value > 0.0 && value < 1.0) {
+                return Err(Error::usage(format!(
+                    "`{name}` is {value}; give a number between 0 and 1"
+                )));
+            }
+        }
+        if self.vertex_weights.is_some() {
+            return Err(Error::usage(
+                "the bound of `epsilon` does not hold with `vertex_weights`; use `sample` instead",
+            ));
+        }
+        Ok(())
+    }
 }

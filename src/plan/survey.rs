@@ -10,8 +10,9 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::comm::{Comm, ROOT};
-use crate::engine::{Source, lanes_in};
+use crate::engine::Source;
 use crate::graph::Graph;
+use crate::lanes::lanes_in;
 use crate::partition::Partition;
 
 pub(super) const UNREACHED: u16 = u16::MAX;
@@ -24,6 +25,8 @@ const LANES: usize = Lanes::BITS as usize;
 pub(super) struct Survey {
     pub(super) landmarks: usize,
     pub(super) distances: Vec<u16>,
+    /// On every rank, the most hops from any vertex. [`UNREACHED`] if there are too many to count.
+    pub(super) depth: u16,
 }
 
 impl Survey {
@@ -34,11 +37,11 @@ impl Survey {
 
     pub(super) fn take(
         comm: &Comm,
-        graph: &Graph,
         partition: &Partition,
+        is_directed: bool,
+        landmarks: &[u64],
         sources: &[Source],
     ) -> Self {
-        let landmarks = pick_landmarks(comm, graph, Self::landmarks_for(sources.len()));
         let mut source_at = vec![u32::MAX; partition.own_count];
         let mut own_sources = Vec::new();
         for (index, source) in sources.iter().enumerate() {
@@ -48,7 +51,7 @@ impl Survey {
             }
         }
 
-        let transposed = (graph.directed || comm.size() > 1).then(|| partition.transposed());
+        let transposed = (is_directed || comm.size() > 1).then(|| partition.transposed());
         let (offsets, tails) =
             transposed.as_ref().map_or((&partition.offsets, &partition.heads), |(a, b)| (a, b));
         let search = Search {
@@ -65,7 +68,8 @@ impl Survey {
 
         let length = if comm.is_root() { sources.len() * landmarks.len() } else { 0 };
         let mut distances = vec![UNREACHED; length];
-        for (first, found) in (0..).step_by(LANES).zip(found) {
+        let depth = found.iter().map(|&(_, depth)| depth).max().unwrap_or(0);
+        for (first, (found, _)) in (0..).step_by(LANES).zip(found) {
             let reports = own_sources.iter().zip(found).map(|(&source, distances)| {
                 (ROOT, Report { place: source * landmarks.len() + first, distances })
             });
@@ -73,7 +77,7 @@ impl Survey {
                 distances[report.place..][..LANES].copy_from_slice(&report.distances);
             });
         }
-        Self { landmarks: landmarks.len(), distances }
+        Self { landmarks: landmarks.len(), distances, depth }
     }
 
     pub(super) fn of(&self, source: usize) -> &[u16] {
@@ -89,7 +93,7 @@ struct Report {
 }
 
 /// The heads of random arcs, because the work of a search lies where the arcs are.
-fn pick_landmarks(comm: &Comm, graph: &Graph, count: usize) -> Vec<u64> {
+pub(super) fn pick_landmarks(comm: &Comm, graph: &Graph, count: usize) -> Vec<u64> {
     let first_arc = comm.sum_before(graph.arcs.heads.len() as u64);
     let ours = (0..count as u64).map(|landmark| {
         let arc = xxh3_64(&landmark.to_le_bytes()) % graph.arc_count();
@@ -111,8 +115,8 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The distances from each own source to `landmarks`.
-    fn run(&self, comm: &Comm, landmarks: &[u64]) -> Vec<[u16; LANES]> {
+    /// The distances from each own source to `landmarks`, and the rounds that that took.
+    fn run(&self, comm: &Comm, landmarks: &[u64]) -> (Vec<[u16; LANES]>, u16) {
         let partition = self.partition;
         let mut distances = vec![[UNREACHED; LANES]; self.own_sources];
         let mut marks = Marks::new(partition.vertices.len());
@@ -123,7 +127,7 @@ impl Search<'_> {
         for distance in 0..UNREACHED {
             marks.take_fresh(0..partition.own_count, &mut frontier);
             if !comm.any(!frontier.is_empty()) {
-                break;
+                return (distances, distance);
             }
             marks.is_dense = frontier.len() > partition.own_count / 8;
             for &(row, lanes) in &frontier {
@@ -145,7 +149,7 @@ impl Search<'_> {
                 comm.route(news, |_, [row, lanes]| marks.offer(row, lanes as Lanes));
             }
         }
-        distances
+        (distances, UNREACHED)
     }
 }
 

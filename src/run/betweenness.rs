@@ -3,14 +3,12 @@
 use std::time::Instant;
 
 use super::checkpoint::{Checkpoint, Checkpointing};
-use super::collect::collect_sums;
-use super::epochs::Epochs;
 use super::problem::{Problem, should_reduce};
-use super::{Observer, Report};
+use super::summing::Summing;
+use super::{Observer, Report, bounded};
 use crate::error::Result;
 use crate::formats::checkpoint::Progress;
 use crate::graph::Graph;
-use crate::numbers::ExactSum;
 use crate::plan::{Options, Selection, Summary};
 use crate::world::World;
 
@@ -19,93 +17,124 @@ use crate::world::World;
 /// A score is the sum, over pairs of other vertices, of the share of their shortest paths that pass
 /// through the vertex. An undirected pair counts once. Weights, if the graph has them, are lengths.
 ///
-/// Without weights each thread holds up to about 700 bytes for each vertex of its rank, and narrows
-/// its batches to stay within [`Resources::memory_bytes`](crate::Resources::memory_bytes).
+/// Without weights each thread holds up to about 700 bytes for each vertex of its rank. To stay
+/// within [`Resources::memory_bytes`](crate::Resources::memory_bytes), the threads narrow their
+/// batches or share one.
 ///
 /// # Errors
 /// If a listed source is not a vertex, the run cannot fit in memory, or the weights are so far
 /// apart that rounding hides the lightest.
 pub fn betweenness(world: &World, graph: &Graph, options: &Options) -> Result<Vec<f64>> {
-    world.install(|world| Ok(score(world, graph, options, None, &())?.0))
+    world.install(|world| Ok(score(world, graph, options, None, &())?.0.columns.swap_remove(0)))
 }
 
-/// The scores of this rank's vertices or edges, and what it took to find them.
+pub(crate) struct Scores {
+    /// For each cutoff, or else once, the scores of this rank's vertices or edges.
+    pub(crate) columns: Vec<Vec<f64>>,
+    /// The pairs that they are sums over.
+    pub(crate) selection: Selection,
+    /// How far a normalised score may be from the exact one. `None` for a sample of a fixed size.
+    pub(crate) error_bound: Option<f64>,
+}
+
+/// The scores, and what it took to find them.
 pub(crate) fn score(
     world: &World,
     graph: &Graph,
     options: &Options,
     checkpointing: Option<&Checkpointing>,
     observer: &dyn Observer,
-) -> Result<(Vec<f64>, Report)> {
+) -> Result<(Scores, Report)> {
     let (comm, started) = (&world.comm, Instant::now());
-    let selection = options.sources.select(world, graph)?;
+    options.check()?;
+    let draws = bounded::Draws::new(graph, options);
+    let selection = match &draws {
+        Some(draws) => draws.selection(world, graph, options)?,
+        None => Selection::new(world, graph, options)?,
+    };
     let open = |settings| Checkpoint::open(comm, settings, graph, options, &selection);
     let mut checkpoint = checkpointing.map(open).transpose()?;
-    let reduces = checkpoint.as_ref().and_then(Checkpoint::was_reduced);
-    let reduces = reduces
-        .unwrap_or_else(|| should_reduce(world, graph, options, &selection, checkpoint.is_some()));
-    let problem = Problem::new(comm, graph, options, &selection, reduces);
-    let mut progress = problem.no_progress();
-    if let Some(checkpoint) = &mut checkpoint {
-        checkpoint.resume(comm, &problem, &mut progress)?;
+    let mut run = Run { world, graph, options, checkpoint: checkpoint.as_mut(), observer, started };
+    let Some(draws) = draws else { return run.exactly(selection) };
+    match draws.sample(&mut run, selection)? {
+        Some(sampled) => Ok(sampled),
+        None => run.exactly(Selection::new(world, graph, options)?),
     }
-    let (plan, goal) = problem.plan(world, &progress)?;
-    observer.planned(&plan.summary);
-    let mut report = Report::new(comm, &plan, selection.vertices.len(), started);
-
-    let started = Instant::now();
-    let mut epochs = Epochs::new(world, &plan, &goal);
-    let brought_up_to_date = |epochs: &Epochs, mut progress: Progress| {
-        collect_sums(
-            comm,
-            problem.graph(),
-            &plan.partition,
-            &epochs.crews,
-            options.edges,
-            &mut progress.sums,
-        );
-        progress.done.fill(true);
-        epochs.waiting().for_each(|source| progress.done[source.index as usize] = false);
-        progress
-    };
-    while !epochs.are_over() {
-        epochs.run_one(observer, || checkpoint.as_ref().is_some_and(Checkpoint::wants_pause))?;
-        if let Some(checkpoint) = &mut checkpoint {
-            checkpoint.save_if_due(comm, epochs.are_over(), || {
-                brought_up_to_date(&epochs, progress.clone())
-            })?;
-        }
-    }
-    let sums = brought_up_to_date(&epochs, progress).sums;
-    for crew in epochs.crews {
-        report.add_work(&plan.group, crew.counters, crew.traffic);
-    }
-
-    let mut scores = problem.restore(comm, sums.into_iter().map(ExactSum::value).collect());
-    let scale = scale(graph, options, &selection);
-    scores.iter_mut().for_each(|score| *score *= scale);
-    report.compute_seconds = started.elapsed().as_secs_f64();
-    report.checkpoint_seconds = checkpoint.map_or(0.0, |checkpoint| checkpoint.seconds_spent());
-    Ok((scores, report))
 }
 
-/// The plan that [`score`] would follow.
+/// What every way of scoring is given.
+pub(super) struct Run<'a, 'b> {
+    pub(super) world: &'a World,
+    pub(super) graph: &'a Graph,
+    pub(super) options: &'a Options,
+    pub(super) checkpoint: Option<&'a mut Checkpoint<'b>>,
+    pub(super) observer: &'a dyn Observer,
+    pub(super) started: Instant,
+}
+
+impl Run<'_, '_> {
+    /// The sum over every pair of `selection`.
+    fn exactly(&mut self, selection: Selection) -> Result<(Scores, Report)> {
+        let Self { world, graph, options, .. } = *self;
+        let is_saved = self.checkpoint.is_some();
+        let reduces = match &self.checkpoint {
+            Some(checkpoint) if checkpoint.is_resuming() => {
+                checkpoint.needs_reductions(world, graph)?
+            }
+            _ => should_reduce(world, graph, options, &selection, is_saved),
+        };
+        let problem = Problem::new(&world.comm, graph, options, &selection, reduces);
+        let progress = self.resume(&problem)?;
+        let (plan, sources) = problem.plan(world, progress.waiting(&problem.sources))?;
+        let mut summing = Summing::start(self, &problem, &plan, progress);
+        summing.run(self, sources, true)?;
+        let (sums, mut report) = summing.finish(self, selection.vertices.len())?;
+
+        let started = Instant::now();
+        let columns = scaled(problem.restore(&world.comm, sums), scale(graph, options, &selection));
+        report.compute_seconds += started.elapsed().as_secs_f64();
+        let error_bound = (!options.sources.is_part_of(graph)).then_some(0.0);
+        Ok((Scores { columns, selection, error_bound }, report))
+    }
+
+    /// What the checkpoint, if there is one, has of `problem`.
+    pub(super) fn resume(&mut self, problem: &Problem) -> Result<Progress> {
+        let mut progress = problem.no_progress();
+        if let Some(checkpoint) = &mut self.checkpoint {
+            checkpoint.resume(&self.world.comm, problem, &mut progress)?;
+        }
+        Ok(progress)
+    }
+}
+
+/// The plan that [`score`] would follow first.
 pub(crate) fn predict(world: &World, graph: &Graph, options: &Options) -> Result<Summary> {
-    let selection = options.sources.select(world, graph)?;
+    options.check()?;
+    if let Some(draws) = bounded::Draws::new(graph, options).filter(bounded::Draws::may_pay) {
+        return draws.predict(world, graph, options);
+    }
+    let selection = Selection::new(world, graph, options)?;
     let reduces = should_reduce(world, graph, options, &selection, false);
     let problem = Problem::new(&world.comm, graph, options, &selection, reduces);
-    Ok(problem.plan(world, &problem.no_progress())?.0.summary)
+    Ok(problem.plan(world, problem.sources.clone())?.0.summary)
+}
+
+/// The ordered pairs that a normalised score is divided by.
+pub(super) fn pairs(graph: &Graph, options: &Options) -> f64 {
+    let n = graph.vertex_count() as f64;
+    if options.edges || options.endpoints { n * (n - 1.0) } else { (n - 1.0) * (n - 2.0) }
 }
 
 /// What turns a sum over ordered pairs into a score.
 pub(super) fn scale(graph: &Graph, options: &Options, selection: &Selection) -> f64 {
-    let n = graph.vertex_count() as f64;
-    let pairs =
-        if options.edges || options.endpoints { n * (n - 1.0) } else { (n - 1.0) * (n - 2.0) };
-    let divisor = match (options.normalized && pairs > 0.0, graph.directed) {
-        (true, _) => pairs,
-        (false, true) => 1.0,
-        (false, false) => 2.0,
-    };
-    selection.scale / divisor
+    let pairs = pairs(graph, options);
+    let unnormalised = if graph.directed { 1.0 } else { 2.0 };
+    selection.scale / if options.normalized && pairs > 0.0 { pairs } else { unnormalised }
+}
+
+pub(super) fn scaled(mut columns: Vec<Vec<f64>>, scale: f64) -> Vec<Vec<f64>> {
+    for score in columns.iter_mut().flatten() {
+        *score *= scale;
+    }
+    columns
 }

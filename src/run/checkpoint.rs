@@ -5,15 +5,20 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use bytesize::ByteSize;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::problem::Problem;
+use super::problem::{Problem, bytes_to_reduce};
 use crate::comm::Comm;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::checkpoint::{self, Header, Progress, Saved};
+use crate::formats::checkpoint::{self, Header, Progress, Question, Saved};
 use crate::formats::staged;
 use crate::graph::Graph;
-use crate::plan::{Options, Selection};
+use crate::plan::{Options, Selection, Sources};
+use crate::world::World;
+
+/// The number of the set of reductions that a new run makes.
+const LATEST_REDUCTIONS: u32 = 1;
 
 const DEFAULT_INTERVAL: Duration = Duration::from_secs(600);
 /// At the default interval, a run computes for at least this many times as long as it saves.
@@ -54,6 +59,10 @@ impl<'a> Checkpoint<'a> {
             reduce: options.reduce,
             reduced: false,
             problem: 0,
+            reductions: 0,
+            algorithm: String::new(),
+            question: question(options, selection),
+            is_drawing: false,
         };
         let path = &settings.path;
         let saved = checkpoint::open(comm, path)?;
@@ -80,9 +89,42 @@ impl<'a> Checkpoint<'a> {
         })
     }
 
-    /// Whether the saved run used the reductions. Its sums mean nothing without the same choice.
-    pub(super) fn was_reduced(&self) -> Option<bool> {
-        self.saved.as_ref().map(|saved| saved.header.reduced)
+    /// Whether there are saved sums that [`Self::resume`] has yet to load.
+    pub(super) fn is_resuming(&self) -> bool {
+        self.saved.is_some()
+    }
+
+    /// Whether the saved sums are not those of a bounded sample.
+    pub(super) fn has_exact_sums(&self) -> bool {
+        self.saved.as_ref().is_some_and(|saved| !saved.header.is_drawing)
+    }
+
+    /// Whether the saved run made the reductions. Its sums mean nothing without the same ones.
+    pub(super) fn needs_reductions(&self, world: &World, graph: &Graph) -> Result<bool> {
+        let Some(saved) = self.saved.as_ref().filter(|saved| saved.header.reduced) else {
+            return Ok(false);
+        };
+        let (path, needed) = (&self.settings.path, bytes_to_reduce(world, graph));
+        if saved.header.reductions > LATEST_REDUCTIONS {
+            let problem = "this checkpoint rests on later reductions; resume it with a newer mrbc";
+            return Err(Error::input(path, problem));
+        }
+        if needed > world.memory_bytes {
+            return Err(Error::resources(format!(
+                "{} rests on reductions of the whole graph, which need {} on rank 0, and the \
+                 budget is {}; raise the budget with `memory={}M`, or name another checkpoint to \
+                 start afresh",
+                path.display(),
+                ByteSize(needed),
+                ByteSize(world.memory_bytes),
+                (needed * 2) >> 20,
+            )));
+        }
+        Ok(true)
+    }
+
+    pub(super) fn name_algorithm(&mut self, name: &str) {
+        name.clone_into(&mut self.header.algorithm);
     }
 
     /// Names the `problem` that the engine is given, and loads any `progress` on it.
@@ -98,9 +140,15 @@ impl<'a> Checkpoint<'a> {
         let words = sources.flat_map(|source| {
             [source.vertex, source.weight.to_bits(), source.own_share.to_bits()]
         });
-        (self.header.reduced, self.header.problem) =
-            (problem.is_reduced, digest(words.chain([graph])));
-        let (path, Some(saved)) = (&self.settings.path, &self.saved) else { return Ok(()) };
+        // The first release knows nothing of the question, and refuses a file by this digest.
+        let Question { cutoffs, targets, vertex_weights, error_bound } = self.header.question;
+        let question = [cutoffs, targets, vertex_weights, error_bound];
+        let question = question.into_iter().filter(|&digest| digest != 0);
+        self.header.problem = digest(words.chain([graph]).chain(question));
+        self.header.reduced = problem.is_reduced;
+        self.header.reductions = if problem.is_reduced { LATEST_REDUCTIONS } else { 0 };
+        self.header.is_drawing = problem.scoring.square_scale > 0.0;
+        let (path, Some(saved)) = (&self.settings.path, self.saved.take()) else { return Ok(()) };
         if saved.header.problem != self.header.problem {
             let cure = "resume it with the mrbc that wrote it";
             return Err(Error::input(
@@ -117,25 +165,17 @@ impl<'a> Checkpoint<'a> {
         self.is_told_to_stop() || self.last_save.elapsed() >= self.interval
     }
 
-    /// Saves if it is time to or the run has `finished`, and then fails if it was asked to stop.
-    pub(super) fn save_if_due(
-        &mut self,
-        comm: &Comm,
-        finished: bool,
-        progress: impl FnOnce() -> Progress,
-    ) -> Result<()> {
-        if !finished && !comm.any(self.wants_pause()) {
-            return Ok(());
-        }
-        let (started, path, progress) = (Instant::now(), &self.settings.path, progress());
-        let saved = checkpoint::write(comm, path, &self.header, &progress);
+    /// Saves, and then fails if the run was asked to stop and has not `finished`.
+    pub(super) fn save(&mut self, comm: &Comm, finished: bool, progress: &Progress) -> Result<()> {
+        let (started, path) = (Instant::now(), &self.settings.path);
+        let saved = checkpoint::write(comm, path, &self.header, progress);
         self.last_save = Instant::now();
         self.spent += started.elapsed();
         if self.settings.interval.is_none() {
             self.interval = DEFAULT_INTERVAL.max(started.elapsed() * WORK_TO_SAVE_RATIO);
         }
 
-        let note = format!("saved {}: {}", path.display(), share_done(&progress));
+        let note = format!("saved {}: {}", path.display(), share_done(progress));
         if !finished && comm.any(self.is_told_to_stop()) {
             saved?;
             return Err(Error::new(
@@ -160,15 +200,40 @@ impl<'a> Checkpoint<'a> {
     }
 }
 
+fn question(options: &Options, selection: &Selection) -> Question {
+    let if_used = |is_used: bool, digest: u64| if is_used { digest.max(1) } else { 0 };
+    let targets = || selection.targets.iter().flatten();
+    let weights = selection.weights.iter().flatten().chain(targets().map(|(_, weight)| weight));
+    let weights = weights.chain([&selection.scale]).map(|weight| weight.to_bits());
+    let weighed = options.vertex_weights.is_some();
+    let cutoffs = options.cutoffs.iter().map(|cutoff| cutoff.to_bits());
+    Question {
+        cutoffs: if_used(!options.cutoffs.is_empty(), digest(cutoffs)),
+        targets: if_used(selection.targets.is_some(), digest(targets().map(|&(vertex, _)| vertex))),
+        vertex_weights: if_used(weighed, digest(weights)),
+        error_bound: match options.sources {
+            Sources::Bounded { epsilon, delta, seed } => {
+                digest([epsilon.to_bits(), delta.to_bits(), seed].into_iter()).max(1)
+            }
+            _ => 0,
+        },
+    }
+}
+
 fn difference(theirs: &Header, ours: &Header) -> Option<&'static str> {
+    let (asked, asking) = (theirs.question, ours.question);
     let checks = [
         (theirs.graph == ours.graph, "another graph, or other weights or direction"),
-        (theirs.sources == ours.sources, "other sources (--sources, --sample or --seed)"),
-        (theirs.schedule == ours.schedule, "another --schedule"),
-        (theirs.normalized == ours.normalized, "another choice of --normalized"),
-        (theirs.edges == ours.edges, "another choice of --edges"),
-        (theirs.endpoints == ours.endpoints, "another choice of --endpoints"),
-        (theirs.reduce == ours.reduce, "another choice of --no-reduce"),
+        (asked.error_bound == asking.error_bound, "another `epsilon`, `delta` or `seed`"),
+        (asked.vertex_weights == asking.vertex_weights, "other `vertex_weights`"),
+        (asked.targets == asking.targets, "other `targets`"),
+        (asked.cutoffs == asking.cutoffs, "another `cutoff`"),
+        (theirs.sources == ours.sources, "other sources (`sources`, `sample` or `seed`)"),
+        (theirs.schedule == ours.schedule, "another `schedule`"),
+        (theirs.normalized == ours.normalized, "another choice of `normalized`"),
+        (theirs.edges == ours.edges, "another choice of `edges`"),
+        (theirs.endpoints == ours.endpoints, "another choice of `endpoints`"),
+        (theirs.reduce == ours.reduce, "another choice of `reduce=false`"),
     ];
     checks.into_iter().find_map(|(same, difference)| (!same).then_some(difference))
 }
@@ -180,6 +245,8 @@ fn share_done(progress: &Progress) -> String {
 
 fn digest(words: impl Iterator<Item = u64>) -> u64 {
     let mut hasher = Xxh3Default::new();
-    words.for_each(|word| hasher.update(&word.to_le_bytes()));
+    for word in words {
+        hasher.update(&word.to_le_bytes());
+    }
     hasher.digest()
 }

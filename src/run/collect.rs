@@ -3,9 +3,9 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Comm;
-use crate::engine::Crew;
+use crate::engine::{Runner, Scoring};
 use crate::graph::Graph;
-use crate::numbers::ExactSum;
+use crate::numbers::{ExactSum, SharedSum};
 use crate::partition::Partition;
 
 /// The sum of the vertex `tail`, or of the edge from `tail` to `head`.
@@ -17,41 +17,57 @@ struct Credit {
     head: u64,
 }
 
-/// Adds what the crews of every replica have found to the `sums` of this rank's vertices or edges.
+/// Adds what the runners of every replica have found to `sums`, which has every column of each of
+/// this rank's vertices or edges.
 pub(super) fn collect_sums(
     world: &Comm,
     graph: &Graph,
     partition: &Partition,
-    crews: &[Crew],
-    edges: bool,
+    runners: &[Runner],
+    scoring: &Scoring,
     sums: &mut [ExactSum],
 ) {
-    let lists: Vec<&[ExactSum]> = crews.iter().flat_map(Crew::sums).collect();
-    let credit = |(place, (tail, head)): (usize, (u32, u32))| {
-        let mut sum = ExactSum::default();
-        lists.iter().for_each(|list| sum.merge(list[place]));
-        let (tail, head) = (partition.vertices[tail as usize], partition.vertices[head as usize]);
-        let (tail, head) =
-            if graph.directed { (tail, head) } else { (tail.min(head), tail.max(head)) };
-        (!sum.is_zero()).then(|| (graph.blocks.owner(tail), Credit { sum, tail, head }))
-    };
     let row_of = |vertex: u64| (vertex - graph.vertices.start) as usize;
-    if !edges {
-        let rows = (0..partition.own_count as u32).map(|row| (row, row)).enumerate();
-        return world.route(rows.filter_map(credit), |_, credit| {
-            sums[row_of(credit.tail)].merge(credit.sum)
-        });
+    // A row's edges are its last arcs, so they are found from the row's end.
+    let mut edge_ends = vec![0; if scoring.edges { graph.arcs.row_count() } else { 0 }];
+    if scoring.edges {
+        for (edge, end) in graph.own_edges().zip(1..) {
+            edge_ends[row_of(edge.tail)] = end;
+        }
     }
 
-    // A row's edges are its last arcs, so they are found from the row's end.
-    let mut edge_ends = vec![0; graph.arcs.row_count()];
-    graph.own_edges().zip(1..).for_each(|(edge, end)| edge_ends[row_of(edge.tail)] = end);
-    world.route(
-        partition.arcs().enumerate().filter_map(credit),
-        |_, Credit { sum, tail, head }| {
+    let columns = scoring.columns();
+    for column in 0..columns {
+        let lists = runners.iter().flat_map(Runner::sums);
+        let lists: Vec<&[SharedSum]> =
+            lists.map(|list| &list[list.len() / columns * column..]).collect();
+        let credit = |place: usize, tail: u64, head: u64| {
+            let mut sum = ExactSum::default();
+            for list in &lists {
+                sum.merge(list[place].get());
+            }
+            (!sum.is_zero()).then(|| (graph.blocks.owner(tail), Credit { sum, tail, head }))
+        };
+        let vertex = |row: u32| partition.vertices[row as usize];
+        if !scoring.edges {
+            let rows =
+                (0..partition.own_count as u32).filter(|row| !partition.proxies.contains(row));
+            let credits = rows.filter_map(|row| credit(row as usize, vertex(row), vertex(row)));
+            world.route(credits, |_, Credit { sum, tail, .. }| {
+                sums[row_of(tail) * columns + column].merge(sum);
+            });
+            continue;
+        }
+        let credits = partition.arcs().enumerate().filter_map(|(place, (tail, head))| {
+            let (tail, head) = (vertex(tail), vertex(head));
+            let ends = if graph.directed { (tail, head) } else { (tail.min(head), tail.max(head)) };
+            // The arc from a proxy to its hub is no arc of the graph.
+            credit(place, ends.0, ends.1).filter(|_| tail != head)
+        });
+        world.route(credits, |_, Credit { sum, tail, head }| {
             let heads = graph.arcs.row(row_of(tail));
             let from_end = heads.len() - heads.partition_point(|&other| other < head);
-            sums[edge_ends[row_of(tail)] - from_end].merge(sum);
-        },
-    );
+            sums[(edge_ends[row_of(tail)] - from_end) * columns + column].merge(sum);
+        });
+    }
 }

@@ -1,17 +1,18 @@
 //! Shares the batches out among replicas and threads.
 //!
 //! An epoch deals the waiting batches round the replicas, and within a replica threads take them as
-//! they come free. The first replica to run out rings a bell, and what the others have not started
-//! is dealt again. So nobody idles for longer than a batch, and no rank is spent as a dispatcher.
-//! The end of an epoch is also the moment at which a checkpoint can be taken.
+//! they come free. The first replica to run out calls a meeting, and what the others have not
+//! started is dealt again. So no rank is spent as a dispatcher, and none idles for long. The end of
+//! an epoch is also the moment at which a checkpoint can be taken.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use super::Observer;
-use crate::comm::{Bell, Comm};
-use crate::engine::{Crew, Goal, Source};
+use crate::comm::{Comm, Meeting};
+use crate::engine::{Runner, Source};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::world::World;
@@ -19,68 +20,77 @@ use crate::world::World;
 pub(super) struct Epochs<'a> {
     world: &'a World,
     plan: &'a Plan,
-    bell: Bell<'a>,
-    /// One with a batch for each thread where the graph is partitioned, or else one a thread.
-    pub(super) crews: Vec<Crew<'a>>,
-    waiting: Vec<&'a [Source]>,
+    observer: &'a dyn Observer,
+    meeting: Meeting,
+    /// One for all batches in flight where they must share their exchanges, or else one for each.
+    pub(super) runners: Vec<Runner<'a>>,
+    sources: Vec<Source>,
+    /// The batches that no replica has started.
+    waiting: Vec<Range<usize>>,
 }
 
 impl<'a> Epochs<'a> {
-    pub(super) fn new(world: &'a World, plan: &'a Plan, goal: &'a Goal) -> Self {
-        let (threads, width) = (plan.summary.threads, plan.summary.width);
-        let (crews, size) = if plan.group.size() == 1 { (threads, 1) } else { (1, threads) };
-        Self {
-            world,
-            plan,
-            bell: Bell::new(&world.comm, plan.group.size()),
-            crews: (0..crews).map(|_| Crew::new(plan.task(goal), width, size)).collect(),
-            waiting: plan.sources.chunks(width).collect(),
-        }
+    pub(super) fn new(world: &'a World, plan: &'a Plan, observer: &'a dyn Observer) -> Self {
+        let (in_flight, width) = (plan.summary.in_flight, plan.summary.width);
+        let (runners, size) = if plan.group.size() == 1 { (in_flight, 1) } else { (1, in_flight) };
+        let task = plan.task(observer.cancelled());
+        let mut runners: Vec<_> = (0..runners).map(|_| Runner::new(task, width, size)).collect();
+        runners[0].traffic.trace = observer.wants_trace().then(Vec::new);
+        let meeting = Meeting::new(&world.comm, plan.group.size());
+        Self { world, plan, observer, meeting, runners, sources: Vec::new(), waiting: Vec::new() }
     }
 
-    pub(super) fn waiting(&self) -> impl Iterator<Item = &Source> {
-        self.waiting.iter().copied().flatten()
+    /// Makes a batch of each `width` of `sources`.
+    pub(super) fn take_up(&mut self, sources: Vec<Source>) {
+        let width = self.plan.summary.width;
+        let starts = (0..sources.len()).step_by(width);
+        self.waiting = starts.map(|start| start..sources.len().min(start + width)).collect();
+        self.sources = sources;
     }
 
     pub(super) fn are_over(&self) -> bool {
         self.waiting.is_empty()
     }
 
-    /// Runs batches until a replica runs out, or one of its ranks `wants_pause`.
+    /// Runs batches until a replica runs out or one of its ranks `wants_pause`, and marks their
+    /// sources as `done`.
     pub(super) fn run_one(
         &mut self,
-        observer: &dyn Observer,
         wants_pause: impl Fn() -> bool,
+        done: &mut [bool],
     ) -> Result<()> {
         let (group, replicas) = (&self.plan.group, self.plan.summary.replicas);
-        let dealt =
-            self.waiting.iter().copied().skip(self.plan.replica(self.world)).step_by(replicas);
-        let queue = Queue { batches: dealt.collect(), ..Queue::default() };
-        let total = self.plan.sources.len();
-        let before = total - self.waiting().count();
+        let dealt = self.waiting.iter().skip(self.plan.replica(self.world)).step_by(replicas);
+        let batches = dealt.map(|batch| &self.sources[batch.clone()]).collect();
+        let queue = Queue { batches, ..Queue::default() };
+        let (total, observer) = (self.sources.len(), self.observer);
+        let before = total - self.waiting.iter().map(Range::len).sum::<usize>();
         // The other replicas are taken to keep pace until the epoch's end shows otherwise.
-        let report = |ours: usize| observer.progress(total.min(before + ours * replicas));
+        let report = |ours: usize| observer.progress(total.min(before + ours * replicas), total);
 
-        let (first, others) = self.crews.split_first_mut().expect("a rank has a thread");
+        let (first, others) = self.runners.split_first_mut().expect("a rank has a thread");
         rayon::in_place_scope(|scope| {
-            for crew in others {
-                scope.spawn(|_| while queue.serve(&Comm::solo(), crew, &report) {});
+            for runner in others {
+                scope.spawn(|_| while queue.serve(&Comm::solo(), runner, &report) {});
             }
             while queue.serve(group, first, &report)
-                && !group.any(wants_pause() || self.bell.is_ringing())
+                && !group.any(wants_pause() || self.meeting.is_called())
             {}
             queue.closed.store(true, Relaxed);
         });
-        self.bell.ring();
-        self.bell.meet();
+        self.meeting.attend();
         self.world.comm.agree(queue.failure.into_inner().map_or(Ok(()), Err))?;
 
         let taken = self.world.comm.gather(queue.taken.into_inner() as u64);
-        let is_left =
-            |place: usize| (place / replicas) as u64 >= taken[place % replicas * group.size()];
-        let places = self.waiting.iter().enumerate();
-        self.waiting =
-            places.filter(|&(place, _)| is_left(place)).map(|(_, &batch)| batch).collect();
+        for (place, batch) in std::mem::take(&mut self.waiting).into_iter().enumerate() {
+            if (place / replicas) as u64 >= taken[place % replicas * group.size()] {
+                self.waiting.push(batch);
+                continue;
+            }
+            for source in &self.sources[batch] {
+                done[source.index as usize] = true;
+            }
+        }
         Ok(())
     }
 }
@@ -96,17 +106,17 @@ struct Queue<'a> {
 }
 
 impl Queue<'_> {
-    /// Gives `crew` its next batches, and says whether there may be more.
-    fn serve(&self, comm: &Comm, crew: &mut Crew, report: &impl Fn(usize)) -> bool {
+    /// Gives `runner` its next batches, and says whether there may be more.
+    fn serve(&self, comm: &Comm, runner: &mut Runner, report: &impl Fn(usize)) -> bool {
         if self.closed.load(Relaxed) || self.failure.get().is_some() {
             return false;
         }
-        let first = self.taken.fetch_add(crew.size(), Relaxed).min(self.batches.len());
-        let batches = &self.batches[first..self.batches.len().min(first + crew.size())];
+        let first = self.taken.fetch_add(runner.size(), Relaxed).min(self.batches.len());
+        let batches = &self.batches[first..self.batches.len().min(first + runner.size())];
         if batches.is_empty() {
             return false;
         }
-        if let Err(error) = crew.run(comm, batches) {
+        if let Err(error) = runner.run(comm, batches) {
             self.failure.get_or_init(|| error);
         }
         let sources = batches.iter().map(|batch| batch.len()).sum::<usize>();

@@ -1,15 +1,18 @@
 //! Whole runs: from a graph and options, through a plan and the engine, to results.
 
 mod betweenness;
+mod bounded;
 mod checkpoint;
 mod collect;
 mod epochs;
 mod paths;
 mod problem;
+mod summing;
 #[cfg(test)]
 mod tests;
 mod verify;
 
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use crate::comm::Comm;
@@ -26,8 +29,22 @@ pub(crate) use verify::verify;
 pub(crate) trait Observer: Sync {
     fn planned(&self, _plan: &Summary) {}
 
-    /// `done` of the plan's searches have ended.
-    fn progress(&self, _done: usize) {}
+    /// `done` of the `total` searches have ended. A bounded sample counts each stage afresh.
+    fn progress(&self, _done: usize, _total: usize) {}
+
+    /// A bounded sample has looked at its first `draws`, and found this `error_bound`.
+    fn sampled(&self, _draws: usize, _error_bound: f64) {}
+
+    /// Set, on any rank, to give up the run.
+    fn cancelled(&self) -> &AtomicBool {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        &NEVER
+    }
+
+    /// Whether to keep a record of each exchange in [`Traffic::trace`].
+    fn wants_trace(&self) -> bool {
+        false
+    }
 }
 
 impl Observer for () {}
@@ -48,9 +65,9 @@ pub(crate) struct Report {
 
 impl Report {
     /// Ends the preparation, which began at `started`.
-    fn new(world: &Comm, plan: &Plan, sources: usize, started: Instant) -> Self {
+    fn new(world: &Comm, plan: &Plan, started: Instant) -> Self {
         Self {
-            sources,
+            sources: 0,
             plan: plan.summary,
             counters: Counters::default(),
             traffic: Traffic::default(),
@@ -62,10 +79,12 @@ impl Report {
         }
     }
 
-    /// Adds the work of a crew. A rank that has traffic has only one.
+    /// Adds the work of a runner. A rank that has traffic has only one.
     fn add_work(&mut self, group: &Comm, counters: Counters, traffic: Traffic) {
         let ours = Counters { batches: 0, forward_rounds: 0, backward_rounds: 0, ..counters };
         self.counters += if group.is_root() { counters } else { ours };
-        self.traffic = traffic;
+        if traffic.exchanges > 0 {
+            self.traffic = traffic;
+        }
     }
 }

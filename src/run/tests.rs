@@ -7,10 +7,12 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::betweenness::scale;
-use super::{betweenness, verify};
-use crate::engine::{Schedule, Simd};
+use super::{betweenness, score, verify};
+use crate::engine::Schedule;
 use crate::graph::{Arc, Assembly, Blocks, Graph, Label, Labels, Orientation};
+use crate::lanes::Simd;
 use crate::plan::{Options, Selection, Sources};
+use crate::technique::Techniques;
 use crate::world::{Resources, World};
 
 /// A way to add the next vertex. Each gives some reduction something to find.
@@ -87,9 +89,13 @@ fn options() -> impl Strategy<Value = Options> {
 }
 
 fn check(steps: &[(Growth, u8)], orientation: Orientation, weighted: bool, options: &Options) {
-    let world = World::join(&Resources::default()).unwrap();
-    let graph = grow(&world, steps, orientation, weighted);
-    verify(&world, &graph, options, &betweenness(&world, &graph, options).unwrap()).unwrap();
+    let world = World::alone(&Resources { threads: NonZeroUsize::new(2), ..Resources::default() });
+    let checking = world.install(|world| {
+        let graph = grow(world, steps, orientation, weighted);
+        let (scores, _) = score(world, &graph, options, None, &())?;
+        verify(world, &graph, options, &scores)
+    });
+    checking.unwrap();
 }
 
 proptest! {
@@ -115,7 +121,22 @@ proptest! {
         orientation in orientation(),
         weighted: bool,
         options in options(),
+        cutoffs in vec(0..30u8, 0..4),
+        targets in proptest::option::of(vec(0..99usize, 0..20)),
+        weights in proptest::option::of(vec(0..4u8, 91)),
+        without in proptest::sample::subsequence(vec!["private-batches", "arc-log"], 0..=2),
     ) {
+        let label = |vertex: usize| Label::Id((vertex % (steps.len() + 1)) as i64);
+        let weigh = |weights: Vec<u8>| {
+            (0..=steps.len()).map(|vertex| (label(vertex), f64::from(weights[vertex]) / 3.0)).collect()
+        };
+        let options = Options {
+            cutoffs: cutoffs.into_iter().map(|tenths| f64::from(tenths * 2) / 10.0).collect(),
+            targets: targets.map(|targets| targets.into_iter().map(label).collect()),
+            vertex_weights: weights.map(weigh),
+            techniques: Techniques::without(&crate::comm::Comm::solo(), &without.join(",")).unwrap(),
+            ..options
+        };
         check(&steps, orientation, weighted, &options);
     }
 }
@@ -131,7 +152,7 @@ fn reductions_serve_a_large_sample_of_a_sparse_graph() {
     let world = World::join(&Resources::default()).unwrap();
     for weighted in [false, true] {
         let graph = grow(&world, &steps, Orientation::Undirected, weighted);
-        let (scores, report) = super::score(&world, &graph, &options, None, &()).unwrap();
+        let (scores, report) = score(&world, &graph, &options, None, &()).unwrap();
         assert_ne!(report.plan.searches, 200);
         verify(&world, &graph, &options, &scores).unwrap();
     }
@@ -161,8 +182,7 @@ fn the_mean_over_every_sample_is_the_exact_score() {
                 let sources = Sources::Listed(
                     vertices.iter().map(|&vertex| Label::Id(vertex as i64)).collect(),
                 );
-                let unscaled =
-                    scale(&graph, &options, &Selection { vertices: Vec::new(), scale: 1.0 });
+                let unscaled = scale(&graph, &options, &Selection::of(Vec::new()));
                 let scaling =
                     scale(&graph, &options, &Selection::of_sample(vertices, 6)) / unscaled;
                 let sums =

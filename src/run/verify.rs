@@ -1,7 +1,8 @@
 //! Checks a run's scores against the sequential [`brandes`](crate::brandes).
 
-use super::betweenness::scale;
+use super::betweenness::{Scores, scale};
 use crate::brandes;
+use crate::comm::Comm;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Adjacency, Graph};
 use crate::plan::Options;
@@ -16,22 +17,41 @@ pub(crate) fn verify(
     world: &World,
     graph: &Graph,
     options: &Options,
-    scores: &[f64],
+    scores: &Scores,
 ) -> Result<()> {
-    let comm = &world.comm;
-    let selection = options.sources.select(world, graph)?;
+    let (comm, selection) = (&world.comm, &scores.selection);
     let whole = graph.gather(comm);
-    let sources = if comm.is_root() { &selection.vertices[..] } else { &[] };
-    let found = brandes::betweenness(&whole, sources, options.endpoints);
-    let sums = match (options.edges, graph.directed) {
-        (false, _) => found.of_vertices,
-        (true, true) => found.of_arcs,
-        (true, false) => of_edges(&whole, &found.of_arcs),
-    };
-    let first = comm.sum_before(scores.len() as u64);
-    let sums = comm.reslice(&sums, first..first + scores.len() as u64);
+    let sources = selection.sources(false).filter(|_| comm.is_root());
+    let sources: Vec<_> = sources.map(|source| (source.vertex as usize, source.weight)).collect();
+    let mut target_weights = vec![f64::from(selection.targets.is_none()); whole.row_count()];
+    for &(vertex, weight) in selection.targets.iter().flatten().filter(|_| comm.is_root()) {
+        target_weights[vertex as usize] = weight;
+    }
+    for (radius, column) in options.radii().into_iter().zip(&scores.columns) {
+        let pairs = brandes::Pairs { sources: &sources, target_weights: &target_weights, radius };
+        let found = brandes::betweenness(&whole, &pairs, options.endpoints);
+        let sums = match (options.edges, graph.directed) {
+            (false, _) => found.of_vertices,
+            (true, true) => found.of_arcs,
+            (true, false) => of_edges(&whole, &found.of_arcs),
+        };
+        compare(comm, graph, options, column, &sums, scale(graph, options, selection))?;
+    }
+    Ok(())
+}
 
-    let scale = scale(graph, options, &selection);
+/// Compares this rank's `scores` with its part of the root's `sums`, times `scale`.
+fn compare(
+    comm: &Comm,
+    graph: &Graph,
+    options: &Options,
+    scores: &[f64],
+    sums: &[f64],
+    scale: f64,
+) -> Result<()> {
+    let first = comm.sum_before(scores.len() as u64);
+    let sums = comm.reslice(sums, first..first + scores.len() as u64);
+
     let agrees = |place: usize| {
         (scores[place] / scale - sums[place]).abs()
             <= RELATIVE_TOLERANCE * sums[place].max(SMALL_SUM)
@@ -75,7 +95,11 @@ mod tests {
     fn a_wrong_score_fails() {
         let world = World::join(&Resources::default()).unwrap();
         let graph = Graph::from_edges(&world, 3, [(0, 1), (1, 2)]).unwrap();
-        let check = |scores: [f64; 3]| verify(&world, &graph, &Options::default(), &scores);
+        let check = |scores: [f64; 3]| {
+            let selection = crate::plan::Selection::of(vec![0, 1, 2]);
+            let scores = Scores { columns: vec![scores.to_vec()], selection, error_bound: None };
+            verify(&world, &graph, &Options::default(), &scores)
+        };
         assert!(check([0.0, 1.0, 0.0]).is_ok());
         for wrong in [1.0 + 1e-8, f64::NAN] {
             assert!(check([0.0, wrong, 0.0]).unwrap_err().to_string().contains("vertex 1 scores"));

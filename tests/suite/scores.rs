@@ -24,7 +24,9 @@ fn agrees_on(ranks: usize) {
                     Outcome::of(folder.command(ranks, &arguments).env("MRBC_SIMD", simd.name()))
                         .succeeded()
                         .stderr;
-                assert!(log.contains(&format!("{} kernel", simd.name())), "{log}");
+                let kernel = if schedule == "packed" { simd.name() } else { "scalar" };
+                assert!(log.contains(&format!("{kernel} kernel")), "{log}");
+                assert_eq!(log.contains("no vector"), (schedule, batch) == ("packed", 1), "{log}");
                 assert_close(&folder.written_scores(), &expected, &format!("{arguments}\n{log}"));
             }
         }

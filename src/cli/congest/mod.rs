@@ -147,16 +147,17 @@ pub(super) fn run(world: &World, args: &CongestArgs) -> Result<()> {
     let bounds = Bounds::of(variant, &graph, &solution);
 
     let options = args.options(&graph);
-    let ((), write) = timed(|| match (&score_file, &solution.scores, paths_path) {
+    let scores = solution.scores.clone().map(|scores| ("betweenness".to_owned(), scores));
+    let ((), write) = timed(|| match (&score_file, &scores, paths_path) {
         (Some(file), Some(scores), _) => {
-            file.write(comm, &graph, Scored::Vertices, scores, &options)
+            file.write(comm, &graph, Scored::Vertices, std::slice::from_ref(scores), &options)
         }
         (.., Some(path)) => paths::write(comm, path, &graph, variant, &solution, &options),
         _ => Ok(()),
     })?;
     if !score_file.is_some_and(|file| file.is_stdout()) {
         table::print(comm, &report::text(&graph, &solution, &bounds))?;
-        if let Some(scores) = solution.scores.as_ref().filter(|_| args.top > 0) {
+        if let Some(scores) = scores.as_ref().filter(|_| args.top > 0) {
             table::print(comm, "\n")?;
             table::print_top(comm, &graph, Scored::Vertices, scores, args.top)?;
         }

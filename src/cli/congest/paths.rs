@@ -7,8 +7,9 @@ use serde_json::Value;
 use crate::comm::Comm;
 use crate::congest::{Algorithm, Solution, Variant};
 use crate::error::Result;
-use crate::formats::results::{Distances, PathsFile, PathsLayout, Predecessors, Tile};
+use crate::formats::results::{PathsFile, PathsLayout};
 use crate::graph::Graph;
+use crate::graph::{Distances, Predecessors, Tile};
 
 /// The sources whose rows are written at a time.
 const TILE_ROWS: usize = 256;

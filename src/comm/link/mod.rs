@@ -3,8 +3,8 @@
 //! Every call is made by the thread that started MPI, which is all that `MPI_THREAD_FUNNELED`
 //! allows. A [`Link`] is not `Sync`, so the compiler keeps it from the other threads.
 
-mod bell;
 mod exchange;
+mod meeting;
 mod runtime;
 
 use std::cell::Cell;
@@ -15,7 +15,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Sour
 
 use super::{Comm, Reduction};
 
-pub(crate) use bell::Bell;
+pub(crate) use meeting::Meeting;
 pub(super) use runtime::Runtime;
 
 /// The MPI side of a group of several ranks.

@@ -151,7 +151,7 @@ impl<'a> Runner<'a> {
         let bytes: usize = mailbox.outgoing.iter().map(Buffer::len).sum();
         self.traffic.bytes_sent += (bytes - mailbox.outgoing[self.comm.rank()].len()) as u64;
         let started = Instant::now();
-        self.comm.exchange(&mut [mailbox]);
+        self.comm.exchange(mailbox);
         self.traffic.seconds += started.elapsed().as_secs_f64();
     }
 

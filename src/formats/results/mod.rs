@@ -9,7 +9,7 @@ use super::hdf5::Writer;
 use crate::error::Result;
 use crate::graph::Graph;
 
-pub(crate) use paths::{Distances, PathsFile, PathsLayout, Predecessors, Tile};
+pub(crate) use paths::{PathsFile, PathsLayout};
 pub(crate) use scores::{ScoreFile, Scored};
 
 const FORMAT_VERSION: u64 = 1;

@@ -1,6 +1,5 @@
 //! Shortest-path tables, streamed to HDF5 a few sources at a time.
 
-use std::ops::Range;
 use std::path::Path;
 
 use bytemuck::Pod;
@@ -12,7 +11,7 @@ use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::formats::hdf5::{H5Type, Matrices, Run, Writer};
 use crate::formats::staged;
-use crate::graph::Graph;
+use crate::graph::{Distances, Graph, Tile};
 
 /// Which datasets a file has.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,33 +20,6 @@ pub(crate) struct PathsLayout {
     pub(crate) predecessors: bool,
     /// Each vertex's nearest sources, in place of `/distance`.
     pub(crate) nearest: Option<usize>,
-}
-
-/// What one rank knows about some sources: a table of `rows` × `columns`, row after row.
-pub(crate) struct Tile {
-    /// Row numbers in `/source`.
-    pub(crate) rows: Vec<u64>,
-    /// Vertices.
-    pub(crate) columns: Range<u64>,
-    pub(crate) distances: Distances,
-    /// As [`crate::numbers::Wide::to_stored_count`] gives them.
-    pub(crate) path_counts: Option<Vec<f64>>,
-    pub(crate) predecessors: Option<Predecessors>,
-}
-
-pub(crate) enum Distances {
-    /// -1 where there is no path.
-    Hops(Vec<i32>),
-    /// Infinity where there is no path.
-    Lengths(Vec<f64>),
-}
-
-/// The sets P_s(v) of a tile.
-pub(crate) struct Predecessors {
-    /// The size of each cell's set.
-    pub(crate) counts: Vec<u32>,
-    /// The sets, cell after cell, each in ascending order.
-    pub(crate) vertices: Vec<u64>,
 }
 
 /// A file of shortest paths that is being written. Every method is collective.

@@ -51,14 +51,16 @@ impl ScoreFile {
         staged::is_stdout(&self.path)
     }
 
+    /// Writes one or more named columns of `scores`.
     pub(crate) fn write(
         &self,
         comm: &Comm,
         graph: &Graph,
         scored: Scored,
-        scores: &[f64],
+        scores: &[(String, Vec<f64>)],
         options: &Value,
     ) -> Result<()> {
+        let length = scores[0].1.len();
         let edges = || graph.own_edges().take_while(|_| scored == Scored::Edges);
         let head_labels = graph.labels_of(comm, edges().map(|edge| edge.head));
         let mut columns: Vec<(&str, Box<dyn Iterator<Item = Label>>)> = match scored {
@@ -73,18 +75,22 @@ impl ScoreFile {
             let writer = Writer::create(comm, &self.path, "betweenness", FORMAT_VERSION)?;
             record_provenance(&writer, graph, options)?;
             for (name, labels) in columns {
-                writer.label_column(name, graph, scores.len(), labels)?;
+                writer.label_column(name, graph, length, labels)?;
             }
-            writer.column("betweenness", scores.len(), scores.iter().copied())?;
+            for (name, column) in scores {
+                writer.column(name, length, column.iter().copied())?;
+            }
             return writer.commit();
         };
 
-        let names = columns.iter().map(|&(name, _)| name).chain(["betweenness"]);
+        let names =
+            columns.iter().map(|&(name, _)| name).chain(scores.iter().map(|(name, _)| &name[..]));
         let header = comm.is_root().then(|| to_csv([names], delimiter));
-        let body = scores.chunks(PIECE_ROWS).map(|scores| {
-            let rows = scores.iter().map(|score| {
+        let body = (0..length).step_by(PIECE_ROWS).map(|first| {
+            let rows = (first..length.min(first + PIECE_ROWS)).map(|row| {
+                let values = scores.iter().map(|(_, column)| format!("{:?}", column[row]));
                 let labels = columns.iter_mut().filter_map(|(_, labels)| labels.next());
-                labels.map(inert).chain([format!("{score:?}")]).collect::<Vec<_>>()
+                labels.map(inert).chain(values).collect::<Vec<_>>()
             });
             to_csv(rows, delimiter)
         });

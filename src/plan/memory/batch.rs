@@ -1,106 +1,137 @@
-//! The memory of one batch.
+//! The memory of one batch: its algorithm's state, its logs, its pieces and its sink.
 
-use super::{Footprint, Share};
-use crate::engine::{Goal, Limits, lanes_for};
+use super::{Footprint, MIB, Share};
+use crate::engine::{Algorithm, Goal, Limits, SLICES_PER_THREAD};
+use crate::technique::Technique;
 
 /// Of the arcs that a breadth-first search visits, about this share is on a shortest path.
 const TIGHT_SHARE: f64 = 0.35;
+/// The record of one piece in a round log.
+const PIECE_BYTES: f64 = 48.0;
 
-/// What a batch keeps for each vertex.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum State {
-    /// A row of counts.
-    Wavefront,
-    /// Rows of distances and counts.
-    Dag,
-    /// Those, and a row of predecessors not yet heard.
-    Weighted,
-    /// A distance and a count for each source.
-    Pipelined,
-    /// So many nearest sources.
-    Nearest(usize),
-}
-
-impl State {
-    pub(crate) fn has_lanes(self) -> bool {
-        !matches!(self, Self::Pipelined | Self::Nearest(_))
-    }
-}
-
-/// A batch's width, and the entries that a typical vertex sends in it.
+/// A way to form batches, and what is expected of them.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct BatchShape {
+pub(crate) struct Shape {
     pub(crate) width: usize,
-    pub(crate) entries_a_vertex: f64,
-}
-
-impl BatchShape {
-    /// Before a survey: the distances in a batch vary as they do in a small-world graph.
-    pub(crate) fn assumed(width: usize) -> Self {
-        Self { width, entries_a_vertex: (width as f64).min(4.0) }
-    }
+    /// The batches that a rank runs at a time.
+    pub(crate) in_flight: usize,
+    pub(crate) threads_share: bool,
+    /// The entries that a typical vertex sends in a batch.
+    pub(crate) entries_per_vertex: f64,
+    /// The rounds that a batch is expected to take, and the most that it may.
+    pub(crate) usual_rounds: f64,
+    pub(crate) most_rounds: f64,
 }
 
 impl Footprint<'_> {
-    pub(super) fn batch_bytes(&self, share: Share, batch: BatchShape, limits: Limits) -> f64 {
-        let buffers = if share.ranks > 1 { 4.0 * limits.piece_bytes as f64 } else { 0.0 };
-        let sources = batch.width as f64;
-        let kept_from_ghosts = self.kept_bytes_a_lane() * sources * share.ghosts;
-        self.search_bytes(share, batch, limits)
-            + self.output_bytes(share, sources)
-            + kept_from_ghosts
-            + buffers
-    }
-
-    /// The schedule's state, and the round log.
-    fn search_bytes(&self, share: Share, batch: BatchShape, limits: Limits) -> f64 {
-        let Share { own, heads, ghosts, arcs, .. } = share;
-        let lanes = lanes_for(batch.width, self.weighted) as f64;
-        let (row, mask) = (8.0 * lanes, (lanes / 8.0).ceil());
-
-        let counts = if self.goal.needs_counts() { row * heads } else { 0.0 };
-        let frontier = (2.0 * mask + 8.0) * own + 8.0 * heads;
-        let entries = batch.entries_a_vertex * (heads + ghosts);
-        // A block of hubs needs room beyond the arcs that are kept.
-        let successors = (TIGHT_SHARE * batch.entries_a_vertex * arcs)
-            .min(limits.logged_arcs as f64 + 0.2 * arcs);
-        let parents = (0.4 * entries).min(0.5 * successors);
-        let wavefront = counts + frontier + (4.0 + mask) * (entries + successors) + 8.0 * parents;
-
-        let two_rows_and_queues = (2.0 * row + 48.0) * own;
-        match self.state {
-            State::Wavefront => wavefront,
-            State::Weighted => wavefront + two_rows_and_queues + mask * arcs,
-            State::Dag => two_rows_and_queues + 16.0 * ghosts,
-            State::Pipelined => {
-                64.0 * own + batch.width as f64 * (16.0 * own + 17.0 * heads + 9.0 * ghosts)
-            }
-            State::Nearest(count) => (20.0 * count as f64 + 24.0) * own,
+    /// One batch with no survey: its distances vary as they do in a graph of such degrees.
+    pub(in crate::plan) fn guess_shape(&self, width: usize) -> Shape {
+        let rounds = self.guess_rounds();
+        Shape {
+            width,
+            in_flight: 1,
+            threads_share: false,
+            entries_per_vertex: (width as f64).min(rounds / 4.0).max(1.0),
+            usual_rounds: rounds,
+            most_rounds: if self.is_weighted { self.vertices } else { rounds * rounds },
         }
     }
 
-    /// The sums, or the tile.
-    fn output_bytes(&self, share: Share, sources: f64) -> f64 {
+    pub(in crate::plan) fn uses_scalar_kernel(&self, share: Share, shape: Shape) -> bool {
+        (shape.width, share.ranks, shape.threads_share) == (1, 1, false)
+            && self.algorithm.has_scalar_kernel(self.goal, self.options.techniques)
+    }
+
+    /// Log and piece sizes for full speed, or the smallest usable ones if `frugal`.
+    pub(super) fn limits(&self, share: Share, shape: Shape, frugal: bool) -> Limits {
+        // One thread's rows should stay in its first cache. Where others wait for a piece to end, it
+        // must be longer, and the rows stay in the second.
+        let (piece_bytes, piece_arcs) = match (share.ranks, shape.threads_share) {
+            (1, false) => (16 << 10, 8 << 10),
+            _ if frugal => (32 << 10, 8 << 10),
+            (_, true) => ((128 << 10) * share.ranks.div_ceil(8), 32 << 10),
+            (_, false) => ((512 << 10) * share.ranks.div_ceil(8), 128 << 10),
+        };
+        let row_bytes = 8 * self.algorithm.lanes(shape.width).max(8);
+        let keeps_arcs =
+            !frugal && self.goal.is_replayed() && self.options.techniques.has(Technique::ArcLog);
+        Limits {
+            logged_arcs: if keeps_arcs { share.arcs.max(4.0 * MIB) as usize } else { 0 },
+            log_bytes: self.log_bytes(share, shape) as usize,
+            piece_entries: piece_bytes / row_bytes,
+            piece_arcs,
+        }
+    }
+
+    pub(super) fn batch_bytes(&self, share: Share, shape: Shape, limits: Limits) -> f64 {
+        let needs =
+            self.algorithm.needs(shape.width, self.goal, self.uses_scalar_kernel(share, shape));
+        let state =
+            needs.per_row * share.own + needs.per_head * share.heads + needs.per_arc * share.arcs;
+        let lanes = self.algorithm.lanes(shape.width) as f64;
+        let mask = (lanes / 8.0).ceil();
+        let position = if self.goal.scores_edges() { 8.0 } else { 0.0 };
+
+        let mut logs = 0.0;
+        if !needs.has_no_log {
+            logs += self.log_bytes(share, shape);
+        }
+        if !needs.has_no_log && !needs.relists_from_distances {
+            let entries = shape.entries_per_vertex * (share.heads + share.ghosts);
+            let tight = (TIGHT_SHARE * shape.entries_per_vertex * share.arcs).max(entries);
+            let arcs = tight.min(limits.logged_arcs as f64);
+            logs += (4.0 + mask + position) * arcs + (4.0 + mask) * (0.5 * entries).min(arcs);
+        }
+
+        // Each worker has three recent lists per side, one sorted, and three rows per entry.
+        let workers = if shape.threads_share { self.threads * SLICES_PER_THREAD } else { 1 } as f64;
+        let piece_arcs = (workers * limits.piece_arcs as f64 + self.degree_bound()).min(share.arcs);
+        let piece_entries = (workers * limits.piece_entries as f64).min(share.own + share.ghosts);
+        let (lists, rows) = if share.ranks > 1 { (7.0, 6.0) } else { (4.0, 3.0) };
+        let pieces =
+            lists * (4.0 + mask + position) * piece_arcs + rows * 8.0 * lanes * piece_entries;
+        let mail = if share.ranks > 1 { 3072.0 * workers * share.ranks as f64 } else { 0.0 };
+        state + logs + pieces + mail + self.sink_bytes(share, shape)
+    }
+
+    /// The round log, less the successors. It is never less than what one source may need, because a
+    /// batch that outgrows it can be halved only so far.
+    pub(super) fn log_bytes(&self, share: Share, shape: Shape) -> f64 {
+        let (lanes, sources) = (self.algorithm.lanes(shape.width) as f64, shape.width as f64);
+        let mask = (lanes / 8.0).ceil();
+        let entries = match self.algorithm {
+            _ if !self.algorithm.is_packed() => sources,
+            Algorithm::Dag(_) => 1.0,
+            _ => shape.entries_per_vertex,
+        };
+        let rows = share.heads + share.ghosts;
+        let relists = self.algorithm.needs(shape.width, self.goal, false).relists_from_distances;
+        let kept_numbers = [relists && self.goal.is_replayed(), self.goal.scores_edges()];
+        let kept_bytes = 8.0 * kept_numbers.into_iter().map(f64::from).sum::<f64>();
+        let requests = if relists { 0.0 } else { (8.0 + mask) * (0.6 * entries).max(1.0) };
+        let pieces = shape.most_rounds.min(rows) * if share.ranks > 1 { 1.5 } else { 1.0 };
+        (4.0 + mask) * entries * rows
+            + (requests + kept_bytes * sources) * share.ghosts
+            + PIECE_BYTES * pieces
+    }
+
+    /// The sums, or the tiles.
+    fn sink_bytes(&self, share: Share, shape: Shape) -> f64 {
         match self.goal {
-            Goal::Scores(scoring) => 16.0 * if scoring.edges { share.arcs } else { share.heads },
-            Goal::Tables(_) if matches!(self.state, State::Nearest(_)) => 0.0,
+            Goal::Scores(scoring) => {
+                let sums = 16.0 * if scoring.edges { share.arcs } else { share.heads };
+                // Several radii keep a copy of the counts, and of the entries.
+                let cells = self.algorithm.lanes(shape.width) * self.algorithm.groups(shape.width);
+                let copies = 8.0 * cells as f64 * share.heads + self.log_bytes(share, shape);
+                sums * scoring.columns() as f64 + if scoring.radii.len() > 1 { copies } else { 0.0 }
+            }
+            Goal::Tables(_) if matches!(self.algorithm, Algorithm::Nearest(..)) => 0.0,
             Goal::Tables(tables) => {
-                let distances = if self.weighted { 8.0 } else { 5.0 } * share.own;
+                let distances = if self.is_weighted { 8.0 } else { 5.0 } * share.own;
                 let counts = f64::from(tables.counts) * 8.0 * share.own;
                 let sets = 20.0 * share.own + 24.0 * (TIGHT_SHARE * share.arcs).max(share.heads);
-                sources * (distances + counts + f64::from(tables.predecessors) * sets)
+                shape.width as f64 * (distances + counts + f64::from(tables.predecessors) * sets)
             }
-        }
-    }
-
-    /// What the round log keeps of a ghost's numbers: d and σ, σ alone, or nothing.
-    fn kept_bytes_a_lane(&self) -> f64 {
-        let keeps_distances = matches!(self.state, State::Dag | State::Pipelined);
-        match self.goal {
-            Goal::Tables(tables) if !tables.predecessors => 0.0,
-            _ if keeps_distances => 16.0,
-            Goal::Scores(scoring) if scoring.edges => 8.0,
-            _ => 0.0,
         }
     }
 }

@@ -1,87 +1,118 @@
-//! Fits a run into its budget, or refuses it.
+//! Fits a run into its budget, or refuses it with advice that works.
 
 use bytesize::ByteSize;
 
-use super::{BatchShape, Footprint, MIB, Share};
-use crate::engine::{Limits, WIDEST};
+use super::{Footprint, MIB, Shape, Share};
+use crate::engine::{Algorithm, Limits};
 use crate::error::{Error, Result};
-use crate::plan::{Options, Replicas};
-use crate::technique::Technique;
+use crate::lanes::WIDEST;
 
 /// The share of the budget that a choice may plan to use, since the model is an estimate.
 const HEADROOM: f64 = 0.88;
 
-impl Footprint<'_> {
-    /// Limits that cost no speed, or with `frugal` the least that will do.
-    pub(crate) fn limits(&self, share: Share, frugal: bool) -> Limits {
-        let piece_bytes = if frugal { 64 << 10 } else { (16 << 10) * share.ranks.max(32) };
-        let keeps_arcs = !frugal && !self.goal.needs_distances_only() && Technique::ArcLog.is_on();
-        let logged_arcs = if keeps_arcs { share.arcs.max(4.0 * MIB) as usize } else { 0 };
-        Limits { logged_arcs, piece_bytes }
-    }
+/// What MPI itself takes in a job of a few ranks.
+const MPI_BYTES: f64 = 24.0 * MIB;
 
-    /// The batch that `options` ask for, or else one of the `usual` width.
-    pub(crate) fn assumed_batch(&self, options: &Options, usual: usize) -> BatchShape {
-        let widest = if self.state.has_lanes() { WIDEST } else { usize::MAX };
-        let width = options.batch.map_or(usual, usize::from).min(widest);
-        BatchShape::assumed(width.min(self.sources.max(1.0) as usize))
+/// Cells are numbered in 31 bits.
+const MOST_CELLS: f64 = (1u64 << 31) as f64;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Fit {
+    pub(crate) shape: Shape,
+    pub(crate) limits: Limits,
+    pub(crate) peak_bytes: f64,
+}
+
+impl Footprint<'_> {
+    /// Whether a copy of the graph over `group_ranks` ranks would fit, with a batch for each thread.
+    pub(in crate::plan) fn fits(&self, group_ranks: usize, usual_width: usize) -> bool {
+        let (share, shape) = (self.expected_share(group_ranks), self.assumed_shape(usual_width));
+        let in_flight = self.threads.min(self.sources.div_ceil(shape.width));
+        self.fit(self.ranks, share, Shape { in_flight, ..shape }, false).peak_bytes
+            <= HEADROOM * self.budget
     }
 
     /// Refuses, before anything is built, a run that would not fit even if it had no ghosts.
-    pub(crate) fn refuse_if_hopeless(&self, group_ranks: usize, options: &Options) -> Result<()> {
-        let narrowest = self.assumed_batch(options, 1);
+    pub(in crate::plan) fn refuse_if_hopeless(&self, group_ranks: usize) -> Result<()> {
         let share = Share { ghosts: 0.0, ..self.expected_share(group_ranks) };
-        self.first_that_fits(share, &[narrowest], options).map(drop)
+        let least = Shape { entries_per_vertex: 1.0, most_rounds: 1.0, ..self.assumed_shape(1) };
+        if self.fit(self.ranks, share, least, true).peak_bytes <= self.budget {
+            return Ok(());
+        }
+        Err(self.refusal(
+            self.fit(self.ranks, self.expected_share(group_ranks), self.assumed_shape(1), true),
+            group_ranks,
+        ))
     }
 
-    /// Whether a copy of the graph over `group_ranks` ranks would fit.
-    pub(crate) fn fits(&self, group_ranks: usize, batch: BatchShape) -> bool {
-        let share = self.expected_share(group_ranks);
-        self.peak(self.ranks, share, batch, self.limits(share, false)) <= HEADROOM * self.budget
-    }
-
-    /// The first of `batches` that fits, with its limits and its peak.
-    pub(crate) fn first_that_fits(
-        &self,
-        share: Share,
-        batches: &[BatchShape],
-        options: &Options,
-    ) -> Result<(BatchShape, Limits, f64)> {
-        let choices = batches.iter().flat_map(|&batch| {
-            [false, true].map(|frugal| {
-                let limits = self.limits(share, frugal);
-                (batch, limits, self.peak(self.ranks, share, batch, limits))
-            })
+    /// The first of `shapes` that fits. Its log may take whatever memory is left.
+    pub(in crate::plan) fn first_that_fits(&self, share: Share, shapes: &[Shape]) -> Result<Fit> {
+        let cells =
+            |shape: &Shape| (share.own + share.ghosts) * self.algorithm.groups(shape.width) as f64;
+        let shapes = shapes.iter().filter(|&shape| cells(shape) < MOST_CELLS);
+        let fits = shapes.flat_map(|&shape| {
+            [false, true].map(|frugal| self.fit(self.ranks, share, shape, frugal))
         });
-        let least = choices.clone().min_by(|a, b| a.2.total_cmp(&b.2)).expect("there is a width");
-        let roomy = choices.into_iter().find(|choice| choice.2 <= HEADROOM * self.budget);
-        roomy
-            .or((least.2 <= self.budget).then_some(least))
-            .ok_or_else(|| self.refusal(least.2, least.0, options))
+        let Some(least) = fits.clone().min_by(|a, b| a.peak_bytes.total_cmp(&b.peak_bytes)) else {
+            return Err(Error::resources(
+                "a rank would hold 2^31 pairs of a vertex and a source; lower `batch`, or add ranks",
+            ));
+        };
+        let roomy = fits.into_iter().find(|fit| fit.peak_bytes <= HEADROOM * self.budget);
+        let fit = roomy.or((least.peak_bytes <= self.budget).then_some(least));
+        let mut fit = fit.ok_or_else(|| self.refusal(least, share.ranks))?;
+        // The successors may turn out longer too, so the log gets only half.
+        let spare = (HEADROOM * self.budget - fit.peak_bytes).max(0.0) / 2.0;
+        fit.limits.log_bytes += (spare / fit.shape.in_flight as f64) as usize;
+        Ok(fit)
     }
 
-    /// The refusal of a run that needs `needed` bytes a rank with its narrowest `batch`.
-    fn refusal(&self, needed: f64, batch: BatchShape, options: &Options) -> Error {
-        let fits = |&ranks: &usize| {
-            let share = self.expected_share(ranks);
-            self.peak(ranks, share, batch, self.limits(share, true)) <= HEADROOM * self.budget
-        };
-        let larger_jobs =
-            std::iter::successors(Some(self.ranks + 1), |ranks| Some(ranks + 1 + ranks / 16));
-        let advice = match larger_jobs.take_while(|&ranks| ranks <= 1 << 20).find(fits) {
-            Some(ranks) => format!("it would fit on {ranks} ranks with that much each"),
-            None => "no number of ranks would fit in so little".to_owned(),
-        };
-        let cure = match options.replicas {
-            Replicas::Count(count) if count.get() > 1 => ", or lower --replicas",
-            _ if options.batch.is_some() => ", or lower --batch",
-            _ if self.threads > 1.0 => ", or lower --threads",
-            _ => "",
-        };
+    fn fit(&self, job_ranks: usize, share: Share, shape: Shape, frugal: bool) -> Fit {
+        let limits = self.limits(share, shape, frugal);
+        Fit { shape, limits, peak_bytes: self.peak(job_ranks, share, shape, limits) }
+    }
+
+    /// One batch of the width that the options ask for, or else of the `usual` one.
+    fn assumed_shape(&self, usual: usize) -> Shape {
+        let widest = if self.algorithm.is_packed() { WIDEST } else { usize::MAX };
+        let width = self.options.batch.map_or(usual, usize::from).min(widest);
+        let shape = self.guess_shape(width.min(self.sources.max(1)));
+        let has_batches =
+            self.sources > shape.width && !matches!(self.algorithm, Algorithm::Nearest(..));
+        Shape { threads_share: self.threads > 1 && has_batches, ..shape }
+    }
+
+    /// The most that the narrowest batches could need, in a job of so many ranks.
+    fn generous_peak(&self, job_ranks: usize, group_ranks: usize) -> f64 {
+        let shape = self.assumed_shape(1);
+        let shape =
+            Shape { entries_per_vertex: shape.width as f64, most_rounds: self.vertices, ..shape };
+        let mpi = if self.ranks == 1 && job_ranks > 1 { MPI_BYTES } else { 0.0 };
+        self.fit(job_ranks, self.generous_share(group_ranks), shape, true).peak_bytes + mpi
+    }
+
+    /// The refusal of a run that needs the `least` fit, with replicas of `group_ranks` ranks.
+    fn refusal(&self, least: Fit, group_ranks: usize) -> Error {
+        let enough = least.peak_bytes.max(self.generous_peak(self.ranks, group_ranks)) / HEADROOM;
+        let mut cures = vec![format!("raise the budget with `memory={}M`", (enough / MIB).ceil())];
+        let fits = |ranks: usize| self.generous_peak(ranks, ranks) <= HEADROOM * self.budget;
+        let mut larger_jobs = std::iter::successors(Some(self.ranks + 1), |&ranks| {
+            (ranks < 1 << 20).then_some(ranks + 1 + ranks / 16)
+        });
+        let one_copy = if group_ranks < self.ranks { " and `replicas=1`" } else { "" };
+        if group_ranks < self.ranks && fits(self.ranks) {
+            cures.push("keep one copy with `replicas=1`".to_owned());
+        } else if let Some(ranks) = larger_jobs.find(|&ranks| fits(ranks)) {
+            cures.push(format!("it would fit on {ranks} ranks with that much each{one_copy}"));
+        }
+        if least.shape.width > 1 && self.options.batch.is_some() {
+            cures.push("a lower `batch` needs less".to_owned());
+        }
         Error::resources(format!(
-            "this run needs {} a rank, and the budget is {}; {advice}. Or raise --memory{cure}",
-            ByteSize(needed as u64),
+            "this run needs {} per rank, and the budget is {}; {}",
+            ByteSize(least.peak_bytes.max(self.budget + 1.0) as u64),
             ByteSize(self.budget as u64),
+            cures.join(", or "),
         ))
     }
 }

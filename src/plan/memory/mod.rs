@@ -1,18 +1,20 @@
-//! What a run will hold in memory on one rank. The same model refuses a run, picks its batch
-//! width and replicas, and answers `mrbc info`. Its figures are the sizes of the arrays it names.
+//! What a run will hold in memory on one rank. The same model refuses a run, picks the shape of
+//! its batches and its replicas, and answers `mrbc info`. Its figures are the sizes of the arrays
+//! that it names, and each algorithm states its own.
 
 mod batch;
 mod fit;
 
+use super::Options;
 use super::sources::SOURCE_BYTES;
 use super::survey::Survey;
 use crate::comm::Comm;
-use crate::engine::{Goal, Limits};
+use crate::engine::{Algorithm, Goal, Limits};
 use crate::graph::Graph;
-use crate::partition::Partition;
+use crate::partition::{Partition, PartitionSize};
 use crate::world::{World, resident_bytes};
 
-pub(super) use batch::{BatchShape, State};
+pub(super) use batch::Shape;
 
 const MIB: f64 = (1 << 20) as f64;
 
@@ -43,15 +45,17 @@ impl Share {
     }
 }
 
+/// A run, as far as it is known before the graph is partitioned.
 pub(super) struct Footprint<'a> {
+    pub(super) algorithm: Algorithm,
+    pub(super) goal: &'a Goal,
+    pub(super) options: &'a Options,
+    pub(super) threads: usize,
+    pub(super) sources: usize,
+    pub(super) is_weighted: bool,
     budget: f64,
-    pub(super) state: State,
-    goal: &'a Goal,
-    threads: f64,
-    sources: f64,
     vertices: f64,
     arcs: f64,
-    weighted: bool,
     /// How many vertices have an out-degree of each number of bits.
     by_degree: Vec<u64>,
     /// What the fullest rank holds now, and how much of that is its share of the graph.
@@ -65,8 +69,9 @@ impl<'a> Footprint<'a> {
         world: &World,
         graph: &Graph,
         goal: &'a Goal,
-        state: State,
+        algorithm: Algorithm,
         sources: usize,
+        options: &'a Options,
     ) -> Self {
         let comm = &world.comm;
         let mut by_degree = [0; usize::BITS as usize + 1];
@@ -74,14 +79,15 @@ impl<'a> Footprint<'a> {
             by_degree[(usize::BITS - degree.leading_zeros()) as usize] += 1;
         }
         let mut footprint = Self {
-            budget: world.memory_bytes as f64,
-            state,
+            algorithm,
             goal,
-            threads: world.threads() as f64,
-            sources: sources as f64,
+            options,
+            threads: world.threads(),
+            sources,
+            is_weighted: graph.is_weighted(),
+            budget: world.memory_bytes as f64,
             vertices: graph.vertex_count() as f64,
             arcs: graph.arc_count() as f64,
-            weighted: graph.is_weighted(),
             by_degree: comm.sum_each(&by_degree),
             resident: comm.max(resident_bytes()) as f64,
             graph_share: 0.0,
@@ -89,6 +95,17 @@ impl<'a> Footprint<'a> {
         };
         footprint.graph_share = footprint.graph_bytes(comm.size()).min(footprint.resident);
         footprint
+    }
+
+    /// More than the greatest out-degree, and at most twice as much.
+    fn degree_bound(&self) -> f64 {
+        2f64.powi(self.by_degree.iter().rposition(|&count| count > 0).unwrap_or(0) as i32)
+    }
+
+    /// A guess at the rounds of a search, before any survey. Hubs make a graph shallow.
+    pub(super) fn guess_rounds(&self) -> f64 {
+        let has_hubs = self.degree_bound() * self.vertices > 32.0 * self.arcs;
+        if has_hubs { 16.0 } else { self.vertices.sqrt().max(1.0) }
     }
 
     /// The part of each of `ranks` ranks, if the arcs' ends were scattered at random.
@@ -103,43 +120,49 @@ impl<'a> Footprint<'a> {
         Share { ranks, own, heads, ghosts: (0..).zip(&self.by_degree).map(ghosts_of).sum(), arcs }
     }
 
-    /// The peak of a rank in a job of `job_ranks`.
-    fn peak(&self, job_ranks: usize, share: Share, batch: BatchShape, limits: Limits) -> f64 {
-        let (rows, weight_bytes) =
-            (share.own + share.ghosts, if self.weighted { 8.0 } else { 0.0 });
-        let subscriptions = if share.ranks > 1 { 8.0 * rows } else { 0.0 };
-        let partition =
-            (4.0 + weight_bytes) * share.arcs + 16.0 * rows + 4.0 * share.own + subscriptions;
+    /// A part that the largest rank's is very unlikely to exceed. Advice is based on this.
+    fn generous_share(&self, ranks: usize) -> Share {
+        let expected = self.expected_share(ranks);
+        if ranks == 1 {
+            return Share { heads: expected.own, ..expected };
+        }
+        let own = (1.4 * expected.own).min(self.vertices);
+        let hub = self.degree_bound().min(self.vertices);
+        let arcs = (1.3 * expected.arcs + hub).min(self.arcs);
+        let ghosts = (1.3 * expected.ghosts + hub).min(self.vertices);
+        Share { ranks, own, heads: own, ghosts, arcs }
+    }
 
-        let copy = if share.ranks < job_ranks { self.graph_bytes(share.ranks) } else { 0.0 };
-        let shuffled =
-            if share.ranks > 1 { (4.0 + weight_bytes) * share.arcs + 28.0 * rows } else { 0.0 };
-        let building = copy + shuffled + 32.0 * share.own;
-        let profiles = 8.0 * self.sources * Survey::landmarks_for(self.sources as usize) as f64;
+    /// The peak of a rank in a job of `job_ranks`.
+    fn peak(&self, job_ranks: usize, share: Share, shape: Shape, limits: Limits) -> f64 {
+        let rows = share.own + share.ghosts;
+        let Share { ranks, own, ghosts, arcs, .. } = share;
+        let partition = PartitionSize { ranks, own, ghosts, arcs, weighted: self.is_weighted };
+        let copy = if ranks < job_ranks { self.graph_bytes(ranks) } else { 0.0 };
+        let building = copy + partition.building_bytes(self.threads);
+        let profiles = (8 * self.sources * Survey::landmarks_for(self.sources)) as f64;
         let surveying = 4.0 * share.arcs + 20.0 * share.own + 10.0 * rows + profiles;
         let planning = building.max(surveying);
-        let batches = (self.sources / batch.width as f64).ceil().min(self.threads);
-        let running =
-            batches * self.batch_bytes(share, batch, limits) + self.result_bytes(job_ranks);
+        let batches = shape.in_flight as f64 * self.batch_bytes(share, shape, limits);
+        let running = batches + self.result_bytes(job_ranks);
 
         let base = self.resident - self.graph_share
             + self.graph_share * self.ranks as f64 / job_ranks as f64;
-        base + SOURCE_BYTES as f64 * self.sources
-            + partition
+        base + (SOURCE_BYTES * self.sources as u64) as f64
+            + partition.bytes()
             + planning.max(running + KEPT_SHARE * planning)
             + 4.0 * MIB
     }
 
     fn graph_bytes(&self, ranks: usize) -> f64 {
-        (8.0 * self.vertices + if self.weighted { 16.0 } else { 8.0 } * self.arcs) / ranks as f64
+        let arc_bytes = if self.is_weighted { 16.0 } else { 8.0 };
+        (8.0 * self.vertices + arc_bytes * self.arcs) / ranks as f64
     }
 
+    /// The sums in the graph's order, and the scores.
     fn result_bytes(&self, job_ranks: usize) -> f64 {
-        match self.goal {
-            Goal::Scores(scoring) => {
-                24.0 * if scoring.edges { self.arcs } else { self.vertices } / job_ranks as f64
-            }
-            Goal::Tables(_) => 0.0,
-        }
+        let Goal::Scores(scoring) = self.goal else { return 0.0 };
+        let scores = if scoring.edges { self.arcs } else { self.vertices };
+        24.0 * scores * scoring.columns() as f64 / job_ranks as f64
     }
 }

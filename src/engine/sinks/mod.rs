@@ -1,0 +1,121 @@
+//! Where the engine's findings go: sums of vertex scores, sums of edge scores, or tiles of a table.
+//!
+//! The caller says which with a [`Goal`](super::Goal), and fetches the findings from its
+//! [`Runner`](super::Runner). No sink knows anything of files.
+
+pub(super) mod edge_scores;
+pub(super) mod tables;
+pub(super) mod vertex_scores;
+
+use std::sync::Arc;
+
+use super::arithmetic::Arithmetic;
+use super::state::Scratch;
+use super::{Scoring, Source};
+use crate::numbers::{ExactSum, SharedSum};
+use crate::partition::Partition;
+
+/// The scores that some batches have added up, one after another: [`Scoring::columns`] lists, each
+/// with a sum for every own row or every arc.
+pub(super) type Sums = Arc<Vec<SharedSum>>;
+
+pub(super) fn zeroed_sums(scoring: &Scoring, partition: &Partition) -> Sums {
+    let (length, used) = if scoring.edges {
+        (partition.heads.len(), partition.heads.len())
+    } else {
+        (partition.own_count, partition.head_count)
+    };
+    let sums: Vec<SharedSum> = bytemuck::zeroed_vec(length * scoring.columns());
+    // A fresh page that is read before it is written faults twice, and may lose its huge page.
+    for column in sums.chunks(length.max(1)) {
+        for sum in column[..used].iter().step_by(256) {
+            sum.set(ExactSum::default());
+        }
+    }
+    Arc::new(sums)
+}
+
+/// What turns the dependencies of one batch into scores.
+pub(super) struct ScoreSink<'a> {
+    pub(super) scoring: &'a Scoring,
+    partition: &'a Partition,
+    sums: Sums,
+    /// Which of the radii is being scored.
+    pub(super) radius: usize,
+    group_bits: u32,
+    /// [`Source::weight`] and [`Source::own_share`], by group and lane.
+    source_weights: Scratch,
+    own_shares: Scratch,
+    /// The cell and the lane of each source that this rank owns.
+    own_sources: Vec<(u32, u64)>,
+    /// A bit for the low 12 bits of each of those cells, so that most entries need no search.
+    source_filter: [u64; 64],
+}
+
+impl<'a> ScoreSink<'a> {
+    pub(super) fn new(
+        scoring: &'a Scoring,
+        partition: &'a Partition,
+        sums: Sums,
+        group_bits: u32,
+    ) -> Self {
+        Self {
+            scoring,
+            partition,
+            sums,
+            radius: 0,
+            group_bits,
+            source_weights: Scratch::default(),
+            own_shares: Scratch::default(),
+            own_sources: Vec::new(),
+            source_filter: [0; 64],
+        }
+    }
+
+    pub(super) fn take_up<M>(&mut self, sources: &[Source], counts: &dyn Arithmetic<M>) {
+        let bytes = counts.row_bytes() << self.group_bits;
+        let weights = self.source_weights.rows::<u8>(bytes);
+        let own_shares = self.own_shares.rows::<u8>(bytes);
+        self.own_sources.clear();
+        self.source_filter.fill(0);
+        for (index, source) in sources.iter().enumerate() {
+            let (group, lane) = (index / counts.lanes(), 1 << (index % counts.lanes()));
+            counts.set_lanes(weights, group, lane, source.weight);
+            counts.set_lanes(own_shares, group, lane, source.own_share);
+            if let Some(row) = self.partition.own_row(source.vertex) {
+                let cell = (row << self.group_bits) + group as u32;
+                self.own_sources.push((cell, lane));
+                self.source_filter[cell as usize / 64 % 64] |= 1 << (cell % 64);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn target_weight(&self, cell: u32) -> f64 {
+        self.scoring.target_weight(cell >> self.group_bits)
+    }
+
+    #[inline(always)]
+    fn group_of(&self, cell: usize) -> usize {
+        cell & ((1 << self.group_bits) - 1)
+    }
+
+    /// The lanes in which `cell` is the source's own.
+    #[inline(always)]
+    fn source_lanes(&self, cell: u32) -> u64 {
+        if self.source_filter[cell as usize / 64 % 64] >> (cell % 64) & 1 == 0 {
+            return 0;
+        }
+        let here = self.own_sources.iter().filter(|source| source.0 == cell);
+        here.fold(0, |lanes, source| lanes | source.1)
+    }
+
+    /// The sums of the present radius, and those of its squares, which are empty unless wanted.
+    #[inline(always)]
+    fn columns(&self) -> (&[SharedSum], &[SharedSum]) {
+        let length = self.sums.len() / self.scoring.columns();
+        let column = |number: usize| self.sums.get(number * length..(number + 1) * length);
+        let squares = column(self.scoring.radii.len() + self.radius).unwrap_or_default();
+        (column(self.radius).unwrap_or_default(), squares)
+    }
+}

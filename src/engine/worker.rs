@@ -1,0 +1,385 @@
+//! What one worker does with the pieces of its slice: logging, listing, staging and mail.
+//!
+//! These steps only read the state that the workers share, so all of them may run at once.
+
+use super::arithmetic::Arithmetic;
+use super::mail::{Channel, Mail, Outbox};
+use super::narrow;
+use super::round_log::{Entry, PerPiece, Piece, ReceivedNumbers, RoundLog, Transfer};
+use super::searches::{Phase, Search, Sent};
+use super::state::Scratch;
+use super::successors::{BySlice, PREFETCH_DISTANCE, Successors};
+use super::task::{Counters, Task};
+use crate::comm::Buffer;
+use crate::lanes::Mask;
+use crate::technique::Technique;
+
+/// Whose entries a piece holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Side {
+    Own,
+    Ghosts,
+}
+
+/// What stays the same for every worker of a batch during a step.
+pub(super) struct Setting<'a, M> {
+    pub(super) task: Task<'a>,
+    pub(super) phase: Phase,
+    /// A row has 2^`group_bits` cells, and a cell has `lanes` sources.
+    pub(super) group_bits: u32,
+    pub(super) lanes: usize,
+    /// For the rows of distances, if the search knows any, and those of counts, if it has any.
+    pub(super) distances: Option<Box<dyn Arithmetic<M>>>,
+    pub(super) counts: Option<Box<dyn Arithmetic<M>>>,
+}
+
+impl<M> Setting<'_, M> {
+    /// Whether the counts follow the entries, along the arcs that those have listed.
+    pub(super) fn counts_follow(&self) -> bool {
+        self.phase.is_last && !self.phase.carries_counts && self.counts.is_some()
+    }
+
+    pub(super) fn counts(&self) -> &dyn Arithmetic<M> {
+        self.counts.as_deref().expect("a batch that counts paths has rows for them")
+    }
+
+    fn carried_distances(&self) -> Option<&dyn Arithmetic<M>> {
+        self.distances.as_deref().filter(|_| self.phase.carries_distances)
+    }
+
+    fn carried_counts(&self) -> Option<&dyn Arithmetic<M>> {
+        self.counts.as_deref().filter(|_| self.phase.carries_counts)
+    }
+}
+
+/// The arrays that all workers read.
+#[derive(Clone, Copy)]
+pub(super) struct Shared<'a> {
+    pub(super) known: &'a [u8],
+    pub(super) counts: &'a [u8],
+}
+
+pub(super) struct Worker<M> {
+    pub(super) own: RoundLog<M>,
+    pub(super) ghosts: RoundLog<M>,
+    /// For each ghost piece, each sender and the end of its entries.
+    senders: PerPiece<(u32, u32)>,
+    /// For each own piece, the lanes that other ranks have asked for.
+    pub(super) requests: PerPiece<Transfer<M>>,
+    received_distances: ReceivedNumbers,
+    received_counts: ReceivedNumbers,
+    /// The piece that the present step is about, if this worker has one.
+    pub(super) selected: Option<(Side, usize)>,
+    /// Where the own entries of an even and of an odd step went.
+    pub(super) addressed: [Vec<Transfer<M>>; 2],
+    /// The ghost entries of the selected piece that have successors.
+    pub(super) wanted: Vec<Transfer<M>>,
+    staged_distances: Scratch,
+    pub(super) staged_counts: Scratch,
+    pub(super) sums: Scratch,
+    by_slice: BySlice<M>,
+    pub(super) mail: Mail,
+    /// The counts for each rank, before they are narrowed.
+    full_counts: Outbox,
+    pub(super) counters: Counters,
+    /// Whether its search has entries for a later round.
+    pub(super) has_more: bool,
+    pub(super) overflowed: bool,
+    /// Room for a table of small distances.
+    pub(super) table_bytes: Vec<i8>,
+}
+
+impl<M: Mask> Worker<M> {
+    pub(super) fn new(task: &Task) -> Self {
+        let ranks = task.partition.ranks;
+        let prefetches = task.techniques.has(Technique::Prefetching);
+        let lookahead = if prefetches { PREFETCH_DISTANCE } else { 0 };
+        Self {
+            own: RoundLog::new(lookahead),
+            ghosts: RoundLog::new(lookahead),
+            senders: PerPiece::new(),
+            requests: PerPiece::new(),
+            received_distances: ReceivedNumbers::default(),
+            received_counts: ReceivedNumbers::default(),
+            selected: None,
+            addressed: Default::default(),
+            wanted: Vec::new(),
+            staged_distances: Scratch::default(),
+            staged_counts: Scratch::default(),
+            sums: Scratch::default(),
+            by_slice: BySlice::new(lookahead),
+            mail: Mail::new(ranks),
+            full_counts: Outbox::new(ranks),
+            counters: Counters::default(),
+            has_more: false,
+            overflowed: false,
+            table_bytes: Vec::new(),
+        }
+    }
+
+    pub(super) fn clear_logs(&mut self) {
+        self.own.clear();
+        self.ghosts.clear();
+        self.senders.clear();
+        self.requests.clear();
+        self.received_distances.clear();
+        self.received_counts.clear();
+    }
+
+    pub(super) fn log_bytes(&self) -> usize {
+        let received = self.received_distances.bytes() + self.received_counts.bytes();
+        let links = self.senders.bytes() + self.requests.bytes();
+        self.own.bytes() + self.ghosts.bytes() + links + received
+    }
+
+    pub(super) fn log(&self, side: Side) -> &RoundLog<M> {
+        if side == Side::Own { &self.own } else { &self.ghosts }
+    }
+
+    /// Selects the piece of `step` on one side, and returns it.
+    pub(super) fn select(&mut self, side: Side, step: usize) -> Option<Piece> {
+        let log = self.log(side);
+        let found = log.find(step).map(|piece| (piece, log.pieces[piece]));
+        self.selected = found.map(|(piece, _)| (side, piece));
+        found.map(|(_, piece)| piece)
+    }
+
+    /// The selected entries, and their successors that end in `slice`.
+    pub(super) fn arriving(
+        &self,
+        slice: usize,
+        task: &Task,
+    ) -> Option<(Sent<'_, M>, Successors<'_, M>)> {
+        let (side, piece) = self.selected?;
+        let log = self.log(side);
+        let is_sorted = task.slices.count() > 1;
+        let arcs = if is_sorted { self.by_slice.of_slice(slice) } else { log.successors(piece) };
+        let sent = Sent {
+            round: log.pieces[piece].round,
+            entries: log.entries_of(piece),
+            distances: self.staged_distances.bytes(),
+            counts: self.staged_counts.bytes(),
+        };
+        (arcs.len() > 0).then_some((sent, arcs))
+    }
+
+    /// Makes the next piece of own entries, if any wait, and mails them to their subscribers.
+    pub(super) fn send_piece(
+        &mut self,
+        step: usize,
+        round: u32,
+        setting: &Setting<M>,
+        shared: Shared,
+    ) {
+        let Task { partition, limits, .. } = setting.task;
+        let (mut length, mut copies, mut arcs) = (0, 0, 0);
+        for entry in self.own.waiting() {
+            let row = entry.cell >> setting.group_bits;
+            length += 1;
+            copies += 1 + partition.subscribers(row).len();
+            arcs += partition.span(row).len();
+            if copies >= limits.piece_entries || arcs >= limits.piece_arcs {
+                break;
+            }
+        }
+        if length == 0 {
+            return;
+        }
+        self.own.cut(step, round, length, arcs);
+        if partition.ranks == 1 {
+            return;
+        }
+
+        let entries = self.own.entries_of(self.own.pieces.len() - 1);
+        let addressed = &mut self.addressed[step % 2];
+        let outbox = self.mail.outbox(Channel::Entries);
+        address(entries, setting, addressed, |peer, entry| outbox.to(peer).push(entry));
+        self.counters.messages += addressed.len() as u64;
+        if let Some(distances) = setting.carried_distances() {
+            let outbox = self.mail.outbox(Channel::Distances);
+            distances.send(shared.known, Some(entries), addressed, outbox);
+        }
+        if let Some(counts) = setting.carried_counts() {
+            counts.send(shared.counts, Some(entries), addressed, self.mail.outbox(Channel::Counts));
+        }
+    }
+
+    /// Logs the entries that have arrived in `messages` as a piece, with the numbers that they carry.
+    pub(super) fn receive_piece(
+        &mut self,
+        step: usize,
+        round: u32,
+        setting: &Setting<M>,
+        messages: &[Buffer],
+    ) {
+        for (peer, section) in self.mail.sections(Channel::Entries, messages) {
+            self.ghosts.entries.extend_from_slice(bytemuck::cast_slice(section));
+            self.senders.items.push((peer, self.ghosts.waiting().len() as u32));
+        }
+        let arrived = self.ghosts.waiting();
+        if arrived.is_empty() {
+            return;
+        }
+        let Task { partition, goal, .. } = setting.task;
+        let degrees = arrived.iter().map(|entry| partition.span(entry.cell >> setting.group_bits));
+        let arcs = degrees.map(|span| span.len()).sum();
+        self.ghosts.cut(step, round, arrived.len(), arcs);
+        self.senders.end_piece();
+
+        let Phase { carries_distances, carries_counts, is_last, .. } = setting.phase;
+        for (is_carried, channel, numbers, keeps_all) in [
+            (
+                carries_distances,
+                Channel::Distances,
+                &mut self.received_distances,
+                goal.is_replayed(),
+            ),
+            (carries_counts, Channel::Counts, &mut self.received_counts, goal.scores_edges()),
+        ] {
+            if is_carried {
+                let numbers = numbers.start_piece(keeps_all && is_last);
+                for (_, section) in self.mail.sections(channel, messages) {
+                    numbers.extend(section);
+                }
+            }
+        }
+    }
+
+    /// Lists the successors of the selected piece, unless they were kept.
+    pub(super) fn list(&mut self, search: &dyn Search<M>, setting: &Setting<M>, shared: Shared) {
+        let Some((side, piece)) = self.selected else { return };
+        if self.log(side).has_kept(piece) {
+            return;
+        }
+        let Task { goal, limits, slices, .. } = setting.task;
+        let Piece { round, arcs, .. } = self.log(side).pieces[piece];
+        let kept_arcs = self.own.kept_arcs() + self.ghosts.kept_arcs();
+        let may_keep = setting.phase.is_last
+            && !setting.phase.carries_distances
+            && kept_arcs + arcs <= limits.logged_arcs / slices.count();
+        let with_positions =
+            setting.phase.needs_positions || (setting.phase.is_last && goal.scores_edges());
+
+        let log = if side == Side::Own { &mut self.own } else { &mut self.ghosts };
+        if let Some(distances) = setting.carried_distances() {
+            let (entries, staged) = (log.entries_of(piece), &mut self.staged_distances);
+            match side {
+                Side::Own => distances.stage(shared.known, entries, None, staged),
+                Side::Ghosts => {
+                    distances.stage_received(
+                        self.received_distances.of(piece),
+                        entries,
+                        None,
+                        staged,
+                    );
+                }
+            }
+        }
+        let distances = self.staged_distances.bytes();
+        log.list(piece, may_keep, with_positions, |entries, lister| {
+            search.list(Sent { round, entries, distances, counts: &[] }, shared.known, lister);
+        });
+    }
+
+    /// Stages the counts of the selected entries that have successors.
+    pub(super) fn stage_counts(&mut self, setting: &Setting<M>, shared: Shared) {
+        let Some((side, piece)) = self.selected else { return };
+        let log = if side == Side::Own { &self.own } else { &self.ghosts };
+        let (entries, parents) = (log.entries_of(piece), log.successors(piece).parents);
+        let (counts, staged) = (setting.counts(), &mut self.staged_counts);
+        if side == Side::Own {
+            counts.stage(shared.counts, entries, Some(parents), staged);
+        } else {
+            let received_for = setting.counts_follow().then_some(parents);
+            counts.stage_received(self.received_counts.of(piece), entries, received_for, staged);
+        }
+    }
+
+    /// Sorts the selected successors for the workers that own their heads, if there are several.
+    pub(super) fn sort_by_slice(&mut self, setting: &Setting<M>) {
+        if let Some((side, piece)) = self.selected.filter(|_| setting.task.slices.count() > 1) {
+            let log = if side == Side::Own { &self.own } else { &self.ghosts };
+            self.by_slice.sort(log.successors(piece), setting.task.slices, setting.group_bits);
+        }
+    }
+
+    /// Sets `wanted` from the successors of a ghost piece.
+    pub(super) fn find_wanted(&mut self, piece: usize) {
+        let mut parents = self.ghosts.successors(piece).parents;
+        self.wanted.clear();
+        for &(peer, end) in self.senders.of(piece) {
+            let theirs;
+            (theirs, parents) = parents.split_at(parents.partition_point(|at| at.index < end));
+            let transfers =
+                theirs.iter().map(|at| Transfer { index: at.index, peer, lanes: at.lanes });
+            self.wanted.extend(transfers);
+        }
+    }
+
+    /// Tells the senders of a ghost piece which lanes of each entry are `wanted`.
+    pub(super) fn answer(&mut self, piece: usize) {
+        let mut wanted = self.wanted.iter().peekable();
+        let mut start = 0;
+        for &(peer, end) in self.senders.of(piece) {
+            let answers = self.mail.outbox(Channel::Answers).to(peer);
+            let answers = answers.append((end - start) as usize * size_of::<M>());
+            answers.fill(0);
+            while let Some(&Transfer { index, lanes, .. }) = wanted.next_if(|at| at.index < end) {
+                answers[(index - start) as usize * size_of::<M>()..][..size_of::<M>()]
+                    .copy_from_slice(bytemuck::bytes_of(&lanes));
+            }
+            start = end;
+        }
+    }
+
+    /// Cuts what was addressed in `step` down to the lanes that the answers in `messages` want.
+    pub(super) fn read_answers(&mut self, step: usize, messages: &[Buffer]) {
+        let mut answers = self.mail.reader(Channel::Answers, messages);
+        let addressed = &mut self.addressed[step % 2];
+        let mut kept = 0;
+        for at in 0..addressed.len() {
+            let transfer = addressed[at];
+            let answer = &answers.take(transfer.peer, size_of::<M>())[..size_of::<M>()];
+            let lanes: M = bytemuck::pod_read_unaligned(answer);
+            addressed[kept] = Transfer { lanes, ..transfer };
+            kept += usize::from(lanes.bits() != 0);
+        }
+        addressed.truncate(kept);
+    }
+
+    /// Mails the counts that other ranks have asked of an own piece.
+    pub(super) fn send_counts(&mut self, piece: usize, setting: &Setting<M>, shared: Shared) {
+        let (entries, requests) = (self.own.entries_of(piece), self.requests.of(piece));
+        setting.counts().send(shared.counts, Some(entries), requests, &mut self.full_counts);
+        self.counters.row_moves += requests.len() as u64;
+        let outbox = self.mail.outbox(Channel::Counts);
+        self.full_counts.drain(|peer, counts| narrow::pack(counts, outbox.to(peer)));
+    }
+
+    /// Takes in the counts that were asked for the next ghost piece.
+    pub(super) fn receive_counts(&mut self, setting: &Setting<M>, messages: &[Buffer]) {
+        let counts = self.received_counts.start_piece(setting.task.goal.scores_edges());
+        for (_, section) in self.mail.sections(Channel::Counts, messages) {
+            narrow::unpack(section, counts);
+        }
+    }
+}
+
+/// Fills `addressed` with a transfer for each subscriber of each of `entries`, and shows `visit`
+/// the entry as that subscriber knows it.
+pub(super) fn address<M: Mask>(
+    entries: &[Entry<M>],
+    setting: &Setting<M>,
+    addressed: &mut Vec<Transfer<M>>,
+    mut visit: impl FnMut(u32, Entry<M>),
+) {
+    let bits = setting.group_bits;
+    addressed.clear();
+    for (index, &Entry { cell, lanes }) in (0..).zip(entries) {
+        let group = cell & ((1 << bits) - 1);
+        for subscriber in setting.task.partition.subscribers(cell >> bits) {
+            visit(subscriber.rank, Entry { cell: subscriber.row << bits | group, lanes });
+            addressed.push(Transfer { index, peer: subscriber.rank, lanes });
+        }
+    }
+}

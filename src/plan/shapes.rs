@@ -1,0 +1,149 @@
+//! The ways to form batches, ranked by a model of their time.
+//!
+//! The model rests on counts and on the sizes of the CPU's caches, never on a clock, so the same
+//! command on the same machine always makes the same choice. Its constants are fitted to social,
+//! web, mesh and random graphs. The optimum is flat: one width too many or too few costs about a
+//! tenth.
+
+use std::iter::successors;
+
+use super::batching::Arrangement;
+use super::caches::Caches;
+use super::memory::{Footprint, Shape, Share};
+use crate::comm::Comm;
+use crate::engine::{Algorithm, Schedule};
+use crate::lanes::{Kernel, WIDEST};
+use crate::technique::Technique;
+
+// Costs, in units of what an entry costs with no lanes.
+/// A lane of an entry whose rows are in the core's own cache.
+const LANE_COST: f64 = 1.0 / 22.0;
+/// What that grows by once the rows have left that cache, and again once they have left the last.
+const SPILL_COSTS: [f64; 2] = [0.3, 1.2];
+/// Packing an entry for other ranks, and handling it there.
+const MESSAGE_COST: f64 = 0.4;
+/// An entry of the scalar kernel.
+const SCALAR_COST: f64 = 0.55;
+/// Touching a lane's memory for the first time, per vertex.
+const FRESH_LANE_COST: f64 = 0.03;
+
+/// Threads that share a batch sort its arcs for each other, and wait for each other.
+const SHARING_OVERHEAD: f64 = 1.3;
+/// A round keeps a thread busy only if it has this many arcs for it.
+const ARCS_PER_BUSY_THREAD: f64 = 8192.0;
+/// Where a batch has many rounds that are thinner than that, latency is most of their time, and
+/// this many sources should share each exchange.
+const MANY_ROUNDS: f64 = 32.0;
+const SOURCES_PER_THIN_EXCHANGE: usize = 128;
+
+/// A weighted search keeps two or three rows per vertex, so its cache fills sooner.
+const WEIGHTED_WIDTH: usize = 16;
+
+pub(super) fn fastest_first(
+    comm: &Comm,
+    footprint: &Footprint,
+    share: Share,
+    kernel: Kernel,
+    arrangement: &Arrangement,
+) -> Vec<Shape> {
+    let replicas = comm.size() / share.ranks;
+    let model = Model { footprint, share, replicas, caches: Caches::least(comm) };
+    let mut shapes = Vec::new();
+    for width in widths(footprint, share, kernel) {
+        shapes.extend(model.ways_to_run(Shape { width, ..arrangement.shape_at(width, footprint) }));
+    }
+    shapes.sort_by(|&a, &b| model.time(a).total_cmp(&model.time(b)));
+    shapes
+}
+
+/// The widths to choose among, widest first.
+fn widths(footprint: &Footprint, share: Share, kernel: Kernel) -> Vec<usize> {
+    let (algorithm, sources) = (footprint.algorithm, footprint.sources.max(1));
+    let halvings = |widest| successors(Some(widest), |&width| (width > 1).then_some(width / 2));
+    match (algorithm, footprint.options.batch.map(|width| width.get().min(sources))) {
+        (Algorithm::Nearest(..), _) => vec![sources],
+        (_, Some(width)) if width > WIDEST && algorithm.is_packed() => {
+            log::warn!("a packed batch holds at most {WIDEST} sources, not {width}");
+            vec![WIDEST]
+        }
+        (_, Some(width)) => vec![width],
+        (Algorithm::BreadthFirst, None) => {
+            let counts = footprint.goal.needs_counts();
+            let widest = if counts { kernel.widest_in_registers() } else { WIDEST };
+            let enough = algorithm.lanes(sources).min(widest);
+            algorithm.lane_counts().iter().rev().copied().filter(|&lanes| lanes <= enough).collect()
+        }
+        (Algorithm::Weighted | Algorithm::Dag(Schedule::Packed), None) => {
+            vec![WEIGHTED_WIDTH.min(sources), 1]
+        }
+        // Long lists spread an exchange's latency, and short ones stay in cache.
+        (_, None) => halvings(sources.min(if share.ranks == 1 { 4 } else { WIDEST })).collect(),
+    }
+}
+
+struct Model<'a> {
+    footprint: &'a Footprint<'a>,
+    share: Share,
+    replicas: usize,
+    caches: Caches,
+}
+
+impl Model<'_> {
+    /// The batches of one replica.
+    fn batches(&self, shape: Shape) -> usize {
+        self.footprint.sources.div_ceil(shape.width).div_ceil(self.replicas).max(1)
+    }
+
+    /// How many threads a typical round of one batch could keep busy.
+    fn busy_threads(&self, shape: Shape) -> f64 {
+        self.share.arcs * shape.entries_per_vertex / shape.usual_rounds / ARCS_PER_BUSY_THREAD
+    }
+
+    /// `shape` with each number of batches in flight that is worth trying, the most first.
+    fn ways_to_run(&self, shape: Shape) -> Vec<Shape> {
+        let Footprint { threads, algorithm, options, .. } = *self.footprint;
+        let is_thin = self.share.ranks > 1
+            && algorithm.is_packed()
+            && shape.usual_rounds > MANY_ROUNDS
+            && self.busy_threads(shape) < 1.0;
+        let wanted = if is_thin { SOURCES_PER_THIN_EXCHANGE / shape.width } else { 1 };
+        let most = wanted.next_multiple_of(threads).min(self.batches(shape));
+        let fewer = |&batches: &usize| (batches > threads).then(|| (batches / 2).max(threads));
+        let private = successors(Some(most), fewer).map(|in_flight| Shape { in_flight, ..shape });
+        let may_be_private = threads == 1 || options.techniques.has(Technique::PrivateBatches);
+        let shared = (threads > 1).then_some(Shape { in_flight: 1, threads_share: true, ..shape });
+        private.filter(|_| may_be_private).chain(shared).collect()
+    }
+
+    /// The time of the run per vertex. It does not tell pipelined widths apart, whose order stands.
+    fn time(&self, shape: Shape) -> f64 {
+        let (threads, batches) = (self.footprint.threads, self.batches(shape));
+        let turns = if shape.threads_share {
+            let useful = self.busy_threads(shape).clamp(1.0, threads as f64);
+            batches as f64 * SHARING_OVERHEAD / useful
+        } else {
+            batches.div_ceil(threads) as f64
+        };
+        if !self.footprint.algorithm.is_packed() {
+            let idle_factor = turns * threads as f64 / batches as f64;
+            return idle_factor.max(SHARING_OVERHEAD * 0.99) / shape.width as f64;
+        }
+        let lanes = self.footprint.algorithm.lanes(shape.width) as f64;
+        turns * shape.entries_per_vertex * self.entry_cost(shape, lanes) + FRESH_LANE_COST * lanes
+    }
+
+    fn entry_cost(&self, shape: Shape, lanes: f64) -> f64 {
+        if self.footprint.uses_scalar_kernel(self.share, shape) {
+            return SCALAR_COST;
+        }
+        let Caches { private_bytes, shared_bytes } = self.caches;
+        let sharers = if shape.threads_share { self.footprint.threads } else { 1 };
+        let bytes = 8.0 * lanes * self.share.heads / sharers as f64;
+        let missed = |cache_bytes: f64| (1.0 - cache_bytes / bytes).max(0.0);
+        let spill =
+            SPILL_COSTS[0] * missed(private_bytes) + SPILL_COSTS[1] * missed(shared_bytes / 2.0);
+        let has_rows = self.footprint.goal.needs_counts() || self.footprint.is_weighted;
+        let lanes_cost = if has_rows { lanes * LANE_COST * (1.0 + spill) } else { 0.0 };
+        1.0 + lanes_cost + if self.share.ranks > 1 { MESSAGE_COST } else { 0.0 }
+    }
+}

@@ -1,0 +1,117 @@
+//! Runs the searches of a plan, saves checkpoints between epochs, and adds up what they find.
+
+use std::time::Instant;
+
+use super::Report;
+use super::betweenness::Run;
+use super::checkpoint::Checkpoint;
+use super::collect::collect_sums;
+use super::epochs::Epochs;
+use super::problem::Problem;
+use crate::comm::Comm;
+use crate::engine::Source;
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::checkpoint::Progress;
+use crate::numbers::ExactSum;
+use crate::plan::Plan;
+
+pub(super) struct Summing<'a> {
+    problem: &'a Problem<'a>,
+    plan: &'a Plan,
+    epochs: Epochs<'a>,
+    /// Every search that is done, and the sums of those that were done before this run.
+    progress: Progress,
+    report: Report,
+    started: Instant,
+}
+
+impl<'a> Summing<'a> {
+    /// Ends the preparation.
+    pub(super) fn start<'r: 'a>(
+        run: &mut Run<'r, '_>,
+        problem: &'a Problem<'a>,
+        plan: &'a Plan,
+        progress: Progress,
+    ) -> Self {
+        run.observer.planned(&plan.summary);
+        if let Some(checkpoint) = &mut run.checkpoint {
+            checkpoint.name_algorithm(plan.summary.algorithm.name());
+        }
+        let mut report = Report::new(&run.world.comm, plan, run.started);
+        report.plan.searches = 0;
+        let epochs = Epochs::new(run.world, plan, run.observer);
+        Self { problem, plan, epochs, progress, report, started: Instant::now() }
+    }
+
+    /// Runs `sources`, which are in batches. If they are the `last`, a checkpoint follows them.
+    pub(super) fn run(&mut self, run: &mut Run, sources: Vec<Source>, last: bool) -> Result<()> {
+        self.report.plan.searches += sources.len();
+        self.epochs.take_up(sources);
+        while !self.epochs.are_over() {
+            let wants_pause = || run.checkpoint.as_deref().is_some_and(Checkpoint::wants_pause);
+            self.epochs.run_one(wants_pause, &mut self.progress.done)?;
+            if let Some(checkpoint) = &mut run.checkpoint {
+                let is_finished = last && self.epochs.are_over();
+                let comm = &run.world.comm;
+                if is_finished || comm.any(checkpoint.wants_pause()) {
+                    checkpoint.save(
+                        comm,
+                        is_finished,
+                        &self.caught_up(comm, self.progress.clone())?,
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Saves a run that has turned out to be finished.
+    pub(super) fn save(&self, run: &mut Run) -> Result<()> {
+        let (comm, Some(checkpoint)) = (&run.world.comm, &mut run.checkpoint) else {
+            return Ok(());
+        };
+        checkpoint.save(comm, true, &self.caught_up(comm, self.progress.clone())?)
+    }
+
+    /// The greatest sum of squares of any score on any rank.
+    pub(super) fn greatest_square(&self, run: &Run) -> Result<f64> {
+        let comm = &run.world.comm;
+        let (sums, columns) =
+            (self.caught_up(comm, self.progress.clone())?.sums, self.problem.scoring.columns());
+        let squares = sums.chunks(columns).flat_map(|sums| &sums[columns / 2..]);
+        Ok(comm.max_length(squares.map(|sum| sum.value()).fold(0.0, f64::max)))
+    }
+
+    /// The sums of this rank's vertices or edges for each radius, from so many of the user's `sources`.
+    pub(super) fn finish(mut self, run: &Run, sources: usize) -> Result<(Vec<Vec<f64>>, Report)> {
+        let progress = Progress { done: Vec::new(), sums: std::mem::take(&mut self.progress.sums) };
+        let sums = self.caught_up(&run.world.comm, progress)?.sums;
+        let Self { problem, plan, epochs, mut report, started, .. } = self;
+        for runner in epochs.runners {
+            report.add_work(&plan.group, runner.counters, runner.traffic);
+        }
+        let column = |radius: usize| {
+            let column = sums.iter().skip(radius).step_by(problem.scoring.columns());
+            column.copied().map(ExactSum::value).collect()
+        };
+        let columns = (0..problem.scoring.radii.len()).map(column).collect();
+        report.sources = sources;
+        report.compute_seconds = started.elapsed().as_secs_f64();
+        report.checkpoint_seconds =
+            run.checkpoint.as_deref().map_or(0.0, Checkpoint::seconds_spent);
+        Ok((columns, report))
+    }
+
+    /// `progress`, with the sums of this run added.
+    fn caught_up(&self, comm: &Comm, mut progress: Progress) -> Result<Progress> {
+        let Problem { scoring, .. } = self.problem;
+        let (graph, partition) = (self.problem.graph(), &self.plan.partition);
+        collect_sums(comm, graph, partition, &self.epochs.runners, scoring, &mut progress.sums);
+        if comm.any(progress.sums.iter().any(|sum| sum.is_faulty())) {
+            let problem = "a score came out as NaN, infinite or above 2^63, so none can be trusted; \
+                           please report this";
+            return Err(Error::new(ErrorKind::Verification, problem));
+        }
+        Ok(progress)
+    }
+}
