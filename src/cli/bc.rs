@@ -87,16 +87,19 @@ pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result
     });
 
     let (graph, read_seconds) = timed(|| args.graph.read(world))?;
-    if checkpointing.as_ref().is_some_and(|saving| comm.any(saving.stop.load(Ordering::Relaxed))) {
-        let note = "nothing new to save yet; run the same command to go on";
-        return Err(Error::new(ErrorKind::Stopped, note));
-    }
+    let is_stopping =
+        checkpointing.as_ref().is_some_and(|saving| comm.any(saving.stop.load(Ordering::Relaxed)));
     let options = args.scoring.options(world, &graph, &args.running)?;
     let mut progress = Progress::new(world);
     progress.wants_trace = args.trace.is_some();
     let scoring = run::score(world, &graph, &options, checkpointing.as_ref(), &progress);
     drop(progress);
     let (scores, mut report) = scoring.map_err(|error| error.about(&args.graph.path))?;
+    if is_stopping {
+        // A larger run has stopped after its first batches. This one had no others.
+        let note = "every source is done; run the same command to write the scores";
+        return Err(Error::new(ErrorKind::Stopped, note));
+    }
     log::info!("scored in {:.3} s", report.prepare_seconds + report.compute_seconds);
     if args.verify {
         run::verify(world, &graph, &options, &scores)?;

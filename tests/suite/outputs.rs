@@ -107,7 +107,7 @@ fn a_checkpoint_serves_one_run_at_a_time() {
 }
 
 #[test]
-fn sigusr1_while_reading_exits_with_75() {
+fn sigusr1_while_reading_saves_and_exits_with_75() {
     for (ranks, depth) in [(0, 1), (2, 2)] {
         let folder = Folder::new();
         let (mut run, mut pipe) = start_reading(&folder, ranks);
@@ -115,7 +115,9 @@ fn sigusr1_while_reading_exits_with_75() {
         pipe.write_all(b"0 1\n1 2\n").unwrap();
         drop(pipe);
         assert_eq!(run.wait().unwrap().code(), Some(75));
-        assert_eq!(folder.listing(), [""; 0]);
+        assert_eq!(folder.listing(), ["run.ckpt"]);
+        folder.write("path.txt", "0 1\n1 2\n");
+        assert_eq!(folder.scores(0, "path.txt --checkpoint run.ckpt"), [0.0, 1.0, 0.0]);
     }
 }
 
