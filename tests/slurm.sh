@@ -156,6 +156,8 @@ job=$(MRBC=$work/slow-once "$jobs/submit" --parsable --ntasks=2 --cpus-per-task=
     --signal=B:USR1@170 --output=long.out "$jobs/long.sbatch" long.ckpt long.h5 -o long.csv --top 20)
 await 120 grep -s requeueing long.out
 scontrol update JobId="$job" TimeLimit=30
+# Slurm kills a job that starts again before its old credential has expired.
+sleep 15
 await 30 scontrol update JobId="$job" StartTime=now
 await 240 queue_is_empty
 grep 'resuming from' long.out
