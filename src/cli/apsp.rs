@@ -11,6 +11,7 @@ use super::running::RunArgs;
 use super::stats::{Stats, timed};
 use crate::engine::Tables;
 use crate::error::{Error, Result};
+use crate::formats::results::{PathsFile, PathsLayout};
 use crate::formats::staged;
 use crate::run::{self, PathsRequest};
 use crate::world::World;
@@ -72,14 +73,28 @@ pub(super) fn run(world: &World, args: &ApspArgs) -> Result<()> {
         "max_hops": max_hops,
         "nearest": nearest,
     });
-    let request = PathsRequest {
-        output,
-        tables: Tables { counts, predecessors, radius: max_hops.map_or(f64::INFINITY, f64::from) },
-        nearest: nearest.map(|count| count.get() as usize),
-        recorded_options: args.running.recorded(&graph, ours),
+    let recorded = args.running.recorded(&graph, ours);
+    let radius = max_hops.map_or(f64::INFINITY, f64::from);
+    let tables = Tables { counts, predecessors, ..Tables::of_distances(radius) };
+    let nearest = nearest.map(|count| count.get() as usize);
+    let layout = PathsLayout { counts, predecessors, nearest };
+
+    let about_graph = |error: Error| error.about(&args.graph.path);
+    let sources = options.sources.select(world, &graph).map_err(about_graph)?.vertices;
+    let create = || PathsFile::create(&world.comm, output, &graph, &sources, layout, &recorded);
+    let (mut file, mut write_seconds) = timed(create)?;
+    let request = PathsRequest { graph: &graph, options: &options, sources: &sources, tables };
+    let progress = Progress::new(world);
+    let mut report = if let Some(count) = nearest {
+        let (lists, report) =
+            run::nearest_sources(world, &request, count, &progress).map_err(about_graph)?;
+        write_seconds += timed(|| file.write_nearest(&lists.sources, &lists.hops))?.1;
+        report
+    } else {
+        run::shortest_paths(world, &request, &mut file, &progress).map_err(about_graph)?
     };
-    let searching = run::shortest_paths(world, &graph, &options, &request, &Progress::new(world));
-    let report = searching.map_err(|error| error.about(&args.graph.path))?;
+    drop(progress);
+    report.write_seconds += write_seconds + timed(|| file.commit())?.1;
     log::info!("wrote {}", output.display());
     args.stats
         .iter()

@@ -38,6 +38,15 @@ pub(crate) struct Tables {
     pub(crate) predecessors: bool,
     /// A vertex at a greater distance counts as unreachable. It may be infinite.
     pub(crate) radius: f64,
+    /// Only [`Tile::totals_of`](crate::graph::Tile::totals_of) is wanted, so no cells need be kept.
+    pub(crate) totals_only: bool,
+}
+
+impl Tables {
+    /// Distances up to `radius`, and nothing more.
+    pub(crate) fn of_distances(radius: f64) -> Self {
+        Self { counts: false, predecessors: false, radius, totals_only: false }
+    }
 }
 
 impl Scoring {
@@ -64,6 +73,10 @@ impl Goal {
     /// Whether the shortest-path arcs are needed again after the forward pass.
     pub(crate) fn is_replayed(&self) -> bool {
         !matches!(self, Self::Tables(Tables { predecessors: false, .. }))
+    }
+
+    pub(crate) fn needs_totals_only(&self) -> bool {
+        matches!(self, Self::Tables(Tables { totals_only: true, .. }))
     }
 
     pub(crate) fn scores_edges(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Adjacency, Graph, Labels};
+use super::{Adjacency, Arc, Graph, Labels, group_by_key};
 use crate::comm::Comm;
 
 impl Graph {
@@ -25,6 +25,22 @@ impl Graph {
         let rows = self.blocks.range(first).start..self.blocks.range(last).end;
         let arcs = self.fetch_rows(world, group, rows);
         Self::from_share(group, Labels::Counted { first: 0 }, arcs, self.directed)
+    }
+
+    /// The same blocks with every arc turned round, and without labels.
+    pub(crate) fn reversed(&self, comm: &Comm) -> Self {
+        let turned = |arc: Arc| Arc { tail: arc.head, head: arc.tail, ..arc };
+        let sent = self.own_arcs().map(|arc| (self.blocks.owner(arc.head), turned(arc)));
+        // Ranks in order send their tails in order, so each new row comes out ascending.
+        let arcs = comm.route_in_rank_order(sent);
+        let row_of = |arc: &Arc| (arc.tail - self.vertices.start) as usize;
+        let rows = self.arcs.row_count();
+        let (offsets, heads) = group_by_key(rows, arcs.iter().map(|arc| (row_of(arc), arc.head)));
+        let weights = self
+            .is_weighted()
+            .then(|| group_by_key(rows, arcs.iter().map(|arc| (row_of(arc), arc.weight))).1);
+        let arcs = Adjacency { offsets, heads, weights };
+        Self::from_share(comm, Labels::Counted { first: 0 }, arcs, self.directed)
     }
 
     /// The `wanted` rows. Those of each `group` follow each other from row 0, in rank order.

@@ -36,7 +36,7 @@ pub(crate) use lengths::Lengths;
 pub(crate) use lookup::route_names;
 pub(crate) use margin::TieMargin;
 pub(crate) use size::Size;
-pub(crate) use tile::{Distances, Predecessors, Tile};
+pub(crate) use tile::{Distances, Predecessors, Tile, TileSink, Totals};
 
 /// The most vertices that a graph may have.
 pub(crate) const MAX_VERTICES: u64 = 1 << 40;

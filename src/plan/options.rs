@@ -82,6 +82,23 @@ impl Options {
         radii.chain(self.cutoffs.is_empty().then_some(f64::INFINITY)).collect()
     }
 
+    /// The one radius of `what`, a result that is about distances and so takes no weights of pairs.
+    pub(crate) fn radius_of(&self, what: &str) -> Result<f64> {
+        self.check()?;
+        let refused = [
+            (self.cutoffs.len() > 1, "more than one `cutoff`"),
+            (matches!(self.sources, Sources::Bounded { .. }), "`epsilon`"),
+            (self.targets.is_some(), "`targets`"),
+            (self.vertex_weights.is_some(), "`vertex_weights`"),
+        ];
+        match refused.into_iter().find(|&(is_given, _)| is_given) {
+            Some((_, option)) => {
+                Err(Error::usage(format!("{option} is for betweenness, and not for {what}")))
+            }
+            None => Ok(self.radii()[0]),
+        }
+    }
+
     /// Refuses values that mean nothing, and options that contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
         if let Some(cutoff) = self.cutoffs.iter().find(|cutoff| cutoff.is_nan() || **cutoff < 0.0) {

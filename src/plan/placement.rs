@@ -31,6 +31,7 @@ pub(super) fn place(
         Cow::Owned(graph.replicate(comm, &group))
     };
     let layout = match (footprint.goal, footprint.algorithm) {
+        (goal, _) if goal.needs_totals_only() => Layout::Fast,
         (Goal::Tables(_), _) => Layout::Contiguous,
         (Goal::Scores(_), Algorithm::BreadthFirst) => Layout::FastWithProxies,
         (Goal::Scores(_), _) => Layout::Fast,

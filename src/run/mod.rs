@@ -3,8 +3,10 @@
 mod betweenness;
 mod bounded;
 mod checkpoint;
+mod closeness;
 mod collect;
 mod epochs;
+mod matrix;
 mod paths;
 mod problem;
 mod summing;
@@ -22,7 +24,11 @@ use crate::plan::{Plan, Summary};
 pub use betweenness::betweenness;
 pub(crate) use betweenness::{predict, score};
 pub(crate) use checkpoint::Checkpointing;
-pub(crate) use paths::{PathsRequest, shortest_paths};
+#[allow(unused_imports, reason = "only the Python package calls it")]
+pub(crate) use closeness::{Closeness, closeness};
+#[allow(unused_imports, reason = "only the Python package calls it")]
+pub(crate) use matrix::{DistanceMatrix, distances};
+pub(crate) use paths::{PathsRequest, nearest_sources, shortest_paths};
 pub(crate) use verify::verify;
 
 /// Told how a run is going. Any thread of a rank may call it.

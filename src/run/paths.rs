@@ -1,88 +1,92 @@
-//! Shortest-path tables, from options to a file. Memory holds one wave of batches at a time.
+//! Shortest-path tables, handed to a sink tile by tile. Memory holds one wave of batches at a time.
 
-use std::path::Path;
 use std::time::Instant;
 
-use serde_json::Value;
-
 use super::{Observer, Report};
-use crate::engine::{self, Goal, Runner, Tables, Traffic};
+use crate::engine::{self, Goal, Runner, Source, Tables, Traffic};
 use crate::error::Result;
-use crate::formats::results::{PathsFile, PathsLayout};
-use crate::graph::Graph;
-use crate::plan::{Options, Plan, Request, Selection, Summary};
+use crate::graph::{Graph, TileSink};
+use crate::plan::{Options, Plan, Request, Summary};
 use crate::world::World;
 
 pub(crate) struct PathsRequest<'a> {
-    pub(crate) output: &'a Path,
+    pub(crate) graph: &'a Graph,
+    /// Only those that say how to run matter.
+    pub(crate) options: &'a Options,
+    /// The vertex of each row of the table.
+    pub(crate) sources: &'a [u64],
     pub(crate) tables: Tables,
-    /// Source detection, with this many sources per vertex.
-    pub(crate) nearest: Option<usize>,
-    /// For the file's attributes.
-    pub(crate) recorded_options: Value,
 }
 
+/// For each of this rank's vertices a list of its nearest sources, padded with -1.
+pub(crate) struct NearestLists {
+    /// Places in [`PathsRequest::sources`].
+    pub(crate) sources: Vec<i64>,
+    pub(crate) hops: Vec<i32>,
+}
+
+/// Gives `sink` every cell of the table once. The rows come in whatever order is fastest.
 pub(crate) fn shortest_paths(
     world: &World,
-    graph: &Graph,
-    options: &Options,
     request: &PathsRequest,
+    sink: &mut dyn TileSink,
     observer: &dyn Observer,
 ) -> Result<Report> {
-    let (comm, started) = (&world.comm, Instant::now());
-    let PathsRequest { output, tables, nearest, ref recorded_options } = *request;
-    let selection = Selection::new(world, graph, options)?;
-    let vertices = &selection.vertices;
-    let layout = PathsLayout { counts: tables.counts, predecessors: tables.predecessors, nearest };
-    let (mut computing, mut writing) = (Stopwatch::default(), Stopwatch::default());
-    let mut file = writing
-        .time(|| PathsFile::create(comm, output, graph, vertices, layout, recorded_options))?;
-
-    let (sources, goal) = (selection.sources(false).collect(), Goal::Tables(tables));
-    let request = Request { graph, sources, goal, targets: None, options, nearest };
-    let (plan, sources) = Plan::make(world, request)?;
-    observer.planned(&plan.summary);
-    let mut report = Report::new(comm, &plan, started);
-    report.sources = sources.len();
-    report.prepare_seconds -= writing.seconds;
-
-    let task = plan.task(observer.cancelled());
-    if nearest.is_some() {
-        let mut traffic = Traffic::default();
-        let detect = || engine::nearest_sources(comm, &task, &sources, &mut traffic);
-        let ((rows, hops), counters) = computing.time(detect);
-        report.add_work(comm, counters, traffic);
-        let first_vertex = comm.sum_before(plan.partition.own_count as u64);
-        writing.time(|| file.write_nearest(first_vertex, &rows, &hops))?;
-    } else {
-        let Summary { in_flight, width, replicas, .. } = plan.summary;
-        let mut runner = Runner::new(task, width, in_flight);
-        let mut done = 0;
-        for wave in sources.chunks(width * in_flight * replicas) {
-            let ours: Vec<_> =
-                wave.chunks(width).skip(plan.replica(world)).step_by(replicas).collect();
-            computing.time(|| comm.agree(runner.run(&plan.group, &ours)))?;
-            writing.time(|| file.write(runner.tiles()))?;
-            done += wave.len();
-            observer.progress(done, sources.len());
-        }
-        report.add_work(&plan.group, runner.counters, runner.traffic);
+    let (plan, sources, mut report) = request.plan(world, None, observer)?;
+    let Summary { in_flight, width, replicas, .. } = plan.summary;
+    let mut runner = Runner::new(plan.task(observer.cancelled()), width, in_flight);
+    let mut done = 0;
+    for wave in sources.chunks(width * in_flight * replicas) {
+        let ours: Vec<_> = wave.chunks(width).skip(plan.replica(world)).step_by(replicas).collect();
+        timed(&mut report.compute_seconds, || world.comm.agree(runner.run(&plan.group, &ours)))?;
+        timed(&mut report.write_seconds, || sink.take(runner.tiles()))?;
+        done += wave.len();
+        observer.progress(done, sources.len());
     }
-    writing.time(|| file.commit())?;
-    (report.compute_seconds, report.write_seconds) = (computing.seconds, writing.seconds);
+    report.add_work(&plan.group, runner.counters, runner.traffic);
     Ok(report)
 }
 
-#[derive(Default)]
-struct Stopwatch {
-    seconds: f64,
+/// (S, h, r)-detection, with lists of `count` sources.
+pub(crate) fn nearest_sources(
+    world: &World,
+    request: &PathsRequest,
+    count: usize,
+    observer: &dyn Observer,
+) -> Result<(NearestLists, Report)> {
+    let (plan, sources, mut report) = request.plan(world, Some(count), observer)?;
+    let (task, mut traffic) = (plan.task(observer.cancelled()), Traffic::default());
+    let detect = || engine::nearest_sources(&world.comm, &task, &sources, &mut traffic);
+    let ((sources, hops), counters) = timed(&mut report.compute_seconds, detect);
+    report.add_work(&world.comm, counters, traffic);
+    Ok((NearestLists { sources, hops }, report))
 }
 
-impl Stopwatch {
-    fn time<T>(&mut self, work: impl FnOnce() -> T) -> T {
+impl PathsRequest<'_> {
+    /// The plan, the sources in the order to run them, and the report of the preparation.
+    fn plan(
+        &self,
+        world: &World,
+        nearest: Option<usize>,
+        observer: &dyn Observer,
+    ) -> Result<(Plan, Vec<Source>, Report)> {
         let started = Instant::now();
-        let result = work();
-        self.seconds += started.elapsed().as_secs_f64();
-        result
+        let Self { graph, options, sources, tables } = *self;
+        let numbered = |(index, &vertex)| Source { index, ..Source::new(vertex) };
+        let sources = (0..).zip(sources).map(numbered).collect();
+        let goal = Goal::Tables(tables);
+        let request = Request { graph, sources, goal, targets: None, options, nearest };
+        let (plan, sources) = Plan::make(world, request)?;
+        observer.planned(&plan.summary);
+        let report = Report { sources: sources.len(), ..Report::new(&world.comm, &plan, started) };
+        Ok((plan, sources, report))
     }
+}
+
+/// Adds the time that `work` takes to `seconds`.
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    *seconds += started.elapsed().as_secs_f64();
+    result
 }

@@ -9,7 +9,7 @@ use crate::congest::{Algorithm, Solution, Variant};
 use crate::error::Result;
 use crate::formats::results::{PathsFile, PathsLayout};
 use crate::graph::Graph;
-use crate::graph::{Distances, Predecessors, Tile};
+use crate::graph::{Distances, Predecessors, Tile, TileSink};
 
 /// The sources whose rows are written at a time.
 const TILE_ROWS: usize = 256;
@@ -27,7 +27,7 @@ pub(super) fn write(
     let sources: Vec<u64> = (0..graph.vertex_count()).collect();
     let mut file = PathsFile::create(comm, path, graph, &sources, layout, options)?;
     for rows in sources.chunks(TILE_ROWS) {
-        file.write(&[tile(graph, solution, rows)])?;
+        file.take(&[tile(graph, solution, rows)])?;
     }
     file.commit()
 }
@@ -52,5 +52,6 @@ fn tile(graph: &Graph, solution: &Solution, rows: &[u64]) -> Tile {
             counts: sets.iter().map(|set| set.len() as u32).collect(),
             vertices: sets.concat(),
         }),
+        ..Tile::default()
     }
 }

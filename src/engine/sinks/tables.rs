@@ -1,6 +1,7 @@
 //! The sink for tables: distances, path counts and predecessors from a finished forward pass.
 //!
-//! Each slice fills a tile of its own columns, so the partition's layout must be contiguous.
+//! Each slice fills a tile of its own columns, so the partition's layout must be contiguous. Totals
+//! need no columns, and take time only for the vertices that were reached.
 
 use std::ops::Range;
 
@@ -9,7 +10,7 @@ use crate::engine::round_log::{Entry, RoundLog};
 use crate::engine::state::view;
 use crate::engine::task::Goal;
 use crate::engine::worker::Side;
-use crate::graph::{Predecessors, Tile, group_by_key};
+use crate::graph::{Predecessors, Tile, Totals, group_by_key};
 use crate::lanes::{Mask, lanes_in};
 
 impl<M: Mask> LoggedBatch<'_, M> {
@@ -32,7 +33,14 @@ impl<M: Mask> LoggedBatch<'_, M> {
                 Reached { log: &worker.own, rows, sources: sources.len(), group_bits, lanes };
 
             let distance = |cell: usize, lane| view::<f64>(shared.known)[cell * lanes + lane];
-            if task.partition.weights.is_some() {
+            if tables.totals_only {
+                let totals = tile.totals.get_or_insert_default();
+                if setting.distances.is_some() {
+                    reached.add_up(totals, |_, cell, lane| distance(cell, lane));
+                } else {
+                    reached.add_up(totals, |round, _, lane| (round - first_rounds[lane]).into());
+                }
+            } else if task.partition.weights.is_some() {
                 let lengths = tile.distances.lengths();
                 reached.scatter(f64::INFINITY, lengths, |_, cell, lane| distance(cell, lane));
             } else if setting.distances.is_some() {
@@ -114,13 +122,30 @@ impl<M: Mask> Reached<'_, M> {
         let columns = self.rows.len();
         table.clear();
         table.resize(self.sources * columns, unreached);
+        self.visit(|source, column, round, cell, lane| {
+            table[source * columns + column] = value(round, cell, lane);
+        });
+    }
+
+    /// Adds up each source's `distance` of every (timestamp, cell, lane).
+    fn add_up(&self, totals: &mut Vec<Totals>, distance: impl Fn(u32, usize, usize) -> f64) {
+        totals.clear();
+        totals.resize(self.sources, Totals::default());
+        self.visit(|source, _, round, cell, lane| {
+            totals[source] += Totals::of([distance(round, cell, lane)]);
+        });
+    }
+
+    /// Calls `reach` with the source, column, timestamp, cell and lane of each reached place.
+    #[inline(always)]
+    fn visit(&self, mut reach: impl FnMut(usize, usize, u32, usize, usize)) {
         for (index, piece) in self.log.pieces.iter().enumerate() {
             for &Entry { cell, lanes } in self.log.entries_of(index) {
                 let (row, group) = (cell >> self.group_bits, cell % (1 << self.group_bits));
-                let first = group as usize * self.lanes * columns + row as usize - self.rows.start;
-                let column = &mut table[first..];
+                let first_source = group as usize * self.lanes;
+                let column = row as usize - self.rows.start;
                 for lane in lanes_in(lanes.bits()) {
-                    column[lane * columns] = value(piece.round, cell as usize, lane);
+                    reach(first_source + lane, column, piece.round, cell as usize, lane);
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::formats::hdf5::{H5Type, Matrices, Run, Writer};
 use crate::formats::staged;
-use crate::graph::{Distances, Graph, Tile};
+use crate::graph::{Distances, Graph, Tile, TileSink};
 
 /// Which datasets a file has.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,34 +82,9 @@ impl<'a> PathsFile<'a> {
         Ok(Self { comm, matrices, layout, weighted, vertex_count, predecessors_written: 0 })
     }
 
-    /// Writes this rank's `tiles`, which may be none.
-    pub(crate) fn write(&mut self, tiles: &[Tile]) -> Result<()> {
-        if self.weighted {
-            self.write_cells("distance", tiles, |index| match &tiles[index].distances {
-                Distances::Lengths(lengths) => lengths,
-                Distances::Hops(_) => &[],
-            })?;
-        } else {
-            self.write_cells("distance", tiles, |index| match &tiles[index].distances {
-                Distances::Hops(hops) => hops,
-                Distances::Lengths(_) => &[],
-            })?;
-        }
-        if self.layout.counts {
-            let counts = |index: usize| tiles[index].path_counts.as_deref().unwrap_or(&[]);
-            self.write_cells("path_count", tiles, counts)?;
-        }
-        if self.layout.predecessors { self.write_predecessors(tiles) } else { Ok(()) }
-    }
-
-    /// Writes the nearest sources of the vertices from `first_vertex` on, row after row.
-    pub(crate) fn write_nearest(
-        &self,
-        first_vertex: u64,
-        rows: &[i64],
-        hops: &[i32],
-    ) -> Result<()> {
-        let start = first_vertex * self.layout.nearest.unwrap_or(0) as u64;
+    /// Writes the nearest sources of this rank's vertices, row after row.
+    pub(crate) fn write_nearest(&self, rows: &[i64], hops: &[i32]) -> Result<()> {
+        let start = self.comm.sum_before(rows.len() as u64);
         self.matrices.write("nearest_source", &[Run { start, values: rows }])?;
         self.matrices.write("nearest_distance", &[Run { start, values: hops }])
     }
@@ -153,6 +128,27 @@ impl<'a> PathsFile<'a> {
             runs.extend(rows.map(|(&row, values)| Run { start: start(row), values }));
         }
         self.matrices.write(name, &runs)
+    }
+}
+
+impl TileSink for PathsFile<'_> {
+    fn take(&mut self, tiles: &[Tile]) -> Result<()> {
+        if self.weighted {
+            self.write_cells("distance", tiles, |index| match &tiles[index].distances {
+                Distances::Lengths(lengths) => lengths,
+                Distances::Hops(_) => &[],
+            })?;
+        } else {
+            self.write_cells("distance", tiles, |index| match &tiles[index].distances {
+                Distances::Hops(hops) => hops,
+                Distances::Lengths(_) => &[],
+            })?;
+        }
+        if self.layout.counts {
+            let counts = |index: usize| tiles[index].path_counts.as_deref().unwrap_or(&[]);
+            self.write_cells("path_count", tiles, counts)?;
+        }
+        if self.layout.predecessors { self.write_predecessors(tiles) } else { Ok(()) }
     }
 }
 

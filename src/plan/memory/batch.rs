@@ -126,6 +126,7 @@ impl Footprint<'_> {
                 sums * scoring.columns() as f64 + if scoring.radii.len() > 1 { copies } else { 0.0 }
             }
             Goal::Tables(_) if matches!(self.algorithm, Algorithm::Nearest(..)) => 0.0,
+            Goal::Tables(tables) if tables.totals_only => 0.0,
             Goal::Tables(tables) => {
                 let distances = if self.is_weighted { 8.0 } else { 5.0 } * share.own;
                 let counts = f64::from(tables.counts) * 8.0 * share.own;

@@ -10,7 +10,7 @@ use super::sources::SOURCE_BYTES;
 use super::survey::Survey;
 use crate::comm::Comm;
 use crate::engine::{Algorithm, Goal, Limits};
-use crate::graph::Graph;
+use crate::graph::{Graph, Totals};
 use crate::partition::{Partition, PartitionSize};
 use crate::world::{World, resident_bytes};
 
@@ -161,6 +161,10 @@ impl<'a> Footprint<'a> {
 
     /// The sums in the graph's order, and the scores.
     fn result_bytes(&self, job_ranks: usize) -> f64 {
+        if self.goal.needs_totals_only() {
+            // This rank's part of every source's totals, and the whole of some.
+            return (size_of::<Totals>() * (self.sources + 2 * self.sources / job_ranks)) as f64;
+        }
         let Goal::Scores(scoring) = self.goal else { return 0.0 };
         let scores = if scoring.edges { self.arcs } else { self.vertices };
         24.0 * scores * scoring.columns() as f64 / job_ranks as f64

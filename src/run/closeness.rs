@@ -1,0 +1,124 @@
+//! Closeness, harmonic centrality, eccentricity and reach: sums over the distances of each source.
+//!
+//! Every rank adds up the distances to its own vertices, and the parts meet only at the end. So
+//! there is never a table, and memory grows by 32 bytes per source.
+
+#![allow(dead_code, reason = "only the Python package calls it")]
+
+use std::time::Instant;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::{Observer, PathsRequest, Report, shortest_paths};
+use crate::comm::Comm;
+use crate::engine::Tables;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{Blocks, Graph, Tile, TileSink, Totals};
+use crate::plan::{Options, Sources};
+use crate::world::World;
+
+/// This rank's rows. The ranks' rows follow each other in the order of the sources. If all vertices
+/// are sources, a rank's rows are those of [`Graph::labels`].
+pub(crate) struct Closeness {
+    pub(crate) vertices: Vec<u64>,
+    /// The number reached over the sum of their distances, or 0 if there are none.
+    pub(crate) closeness: Vec<f64>,
+    /// The sum of 1 / distance.
+    pub(crate) harmonic: Vec<f64>,
+    /// The greatest distance.
+    pub(crate) eccentricity: Vec<f64>,
+    /// The number of other vertices that there is a path to.
+    pub(crate) reached: Vec<u64>,
+}
+
+/// A row for each source of `options`, over the vertices within its cutoff. With `incoming` the
+/// distances are those to the source.
+pub(crate) fn closeness(
+    world: &World,
+    graph: &Graph,
+    options: &Options,
+    incoming: bool,
+    observer: &dyn Observer,
+) -> Result<(Closeness, Report)> {
+    let (comm, started) = (&world.comm, Instant::now());
+    let radius = options.radius_of("closeness")?;
+    let tables = Tables { totals_only: true, ..Tables::of_distances(radius) };
+    let sources = options.sources.select(world, graph)?.vertices;
+    let reversed = (incoming && graph.directed).then(|| graph.reversed(comm));
+    let searched = reversed.as_ref().unwrap_or(graph);
+    let choosing_seconds = started.elapsed().as_secs_f64();
+
+    let mut parts = Parts(vec![Totals::default(); sources.len()]);
+    let request = PathsRequest { graph: searched, options, sources: &sources, tables };
+    let mut report = shortest_paths(world, &request, &mut parts, observer)?;
+
+    let started = Instant::now();
+    let homes = match options.sources {
+        Sources::All => graph.blocks.clone(),
+        _ => Blocks::even(sources.len() as u64, comm.size()),
+    };
+    let ours = homes.range(comm.rank());
+    let vertices = sources[ours.start as usize..ours.end as usize].to_vec();
+    let totals = parts.join(comm, &homes);
+    comm.agree(refuse_overflow(&totals))?;
+    report.prepare_seconds += choosing_seconds;
+    report.compute_seconds += report.write_seconds + started.elapsed().as_secs_f64();
+    report.write_seconds = 0.0;
+    Ok((Closeness::new(vertices, &totals), report))
+}
+
+impl Closeness {
+    pub(super) fn new(vertices: Vec<u64>, totals: &[Totals]) -> Self {
+        let closeness =
+            |row: &Totals| if row.reached == 0 { 0.0 } else { row.reached as f64 / row.distances };
+        Self {
+            vertices,
+            closeness: totals.iter().map(closeness).collect(),
+            harmonic: totals.iter().map(|row| row.reciprocals).collect(),
+            eccentricity: totals.iter().map(|row| row.farthest).collect(),
+            reached: totals.iter().map(|row| row.reached).collect(),
+        }
+    }
+}
+
+/// For each source, the totals over the vertices that this rank has searched.
+struct Parts(Vec<Totals>);
+
+impl TileSink for Parts {
+    fn take(&mut self, tiles: &[Tile]) -> Result<()> {
+        for tile in tiles {
+            for (index, &row) in tile.rows.iter().enumerate() {
+                self.0[row as usize] += tile.totals_of(index);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Parts {
+    /// Adds up every rank's parts of the rows that `homes` gives this rank.
+    fn join(self, comm: &Comm, homes: &Blocks) -> Vec<Totals> {
+        #[derive(Clone, Copy, Pod, Zeroable)]
+        #[repr(C)]
+        struct Part {
+            row: u64,
+            totals: Totals,
+        }
+
+        let ours = homes.range(comm.rank());
+        let mut whole = vec![Totals::default(); ours.clone().count()];
+        let parts = (0..).zip(self.0).filter(|(_, totals)| totals.reached > 0);
+        let parts = parts.map(|(row, totals)| (homes.owner(row), Part { row, totals }));
+        comm.route(parts, |_, part| whole[(part.row - ours.start) as usize] += part.totals);
+        whole
+    }
+}
+
+fn refuse_overflow(totals: &[Totals]) -> Result<()> {
+    if totals.iter().all(|row| row.distances.is_finite() && row.reciprocals.is_finite()) {
+        return Ok(());
+    }
+    let problem = "a sum of distances or of their reciprocals leaves the range of f64; change the \
+                   unit of the weights";
+    Err(Error::new(ErrorKind::Graph, problem))
+}
