@@ -27,7 +27,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo build install test test-features test-parallel-hdf5 test-install test-mpich test-tcp test-slurm lint \
-	bench bench-release bench-parallel bench-resources bench-kernels strong weak counts table1 bench-tools
+	bench bench-release bench-parallel bench-questions bench-resources bench-kernels strong weak counts table1 bench-tools
 
 demo: build
 	$(MRBC) generate kronecker --scale 13 --degree 16 -o $(TARGET)/demo.h5
@@ -90,6 +90,7 @@ bench-tools:
 	@.ci/venv $(TARGET)/venv benches/requirements.txt
 
 bench: build bench-tools
+	@.ci/packages bench
 	$(PYTHON) benches/compare.py $(GRAPHS) --chart docs/images/ratios.png $(ARGS)
 
 bench-release: build bench-tools
@@ -97,6 +98,9 @@ bench-release: build bench-tools
 
 bench-parallel: build bench-tools
 	$(PYTHON) benches/parallel.py $(GRAPHS) $(ARGS)
+
+bench-questions: build bench-tools
+	$(PYTHON) benches/questions.py $(GRAPHS) $(ARGS)
 
 bench-resources: build bench-tools
 	$(PYTHON) benches/resources.py $(ARGS)

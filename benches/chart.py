@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 def draw_ratios(exact: dict[str, float], sampled: dict[str, float], path: Path) -> None:
     figure = Figure(figsize=(10, 3.4), layout="constrained")
-    titles = ["Exact: against the fastest peer", "256 sources: against igraph"]
+    titles = ["Exact: against the fastest peer", "256 sources: against the fastest peer"]
     for axes, title, ratios in zip(figure.subplots(1, 2), titles, [exact, sampled], strict=True):
         names = sorted(ratios, key=ratios.__getitem__)
         bars = axes.barh(names, [ratios[name] for name in names], color="#2b6cb0")

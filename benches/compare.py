@@ -1,11 +1,14 @@
-"""Runs mrbc beside igraph, NetworKit and rustworkx, checks its answers, and prints the ratios.
+"""Runs mrbc beside igraph, graph-tool, NetworKit and rustworkx, and checks its answers.
 
-mrbc is timed on prepare + compute with default options. A ratio is the peer's time over mrbc's.
+mrbc has default options. A ratio is the fastest peer's call over mrbc's prepare + compute, or over
+mrbc's whole process, which also reads the original file and writes the scores.
 """
 
 import argparse
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -13,117 +16,149 @@ import h5py
 import numpy as np
 import peers
 from chart import draw_ratios
-from graphs import Graph, from_folder, generated
-from runner import Run, measure, print_table
+from graphs import TOLERANCE, Graph, from_folder, load, require_close
+from runner import Rows, Run, Table, figure, measure_briefly, print_tables
 
-TOLERANCE = 1e-9
-# A peer that is this much slower than the fastest so far is stopped: it cannot set the ratio.
-PATIENCE_SECONDS = 20
 DAG = "dag --vertices 20000 --arcs 200000"
 UNSEEN = [
     "grid --rows 80 --cols 80",
     "geometric --vertices 6000 --degree 10",
     "random --vertices 6000 --degree 8",
 ]
+LARGE = {"soc-Slashdot0902"}
+ROADS = {"rome99", "bremen-time", "amsterdam"}
 
-Rows = Iterator[list[object]]
-RIVALS: dict[str, Callable[[Graph], peers.Answer]] = {
+# The peers beside igraph, which gives the expected scores.
+RIVALS = {
+    "graph-tool": peers.graph_tool_scores,
     "NetworKit": peers.networkit_scores,
     "rustworkx": peers.rustworkx_scores,
 }
+SAMPLERS = ("graph-tool", "NetworKit")
+WEIGHTED = ("NetworKit",)
+# A rival is stopped this long after it can no longer be the fastest.
+GRACE_SECONDS = 0.2
+# Marks a row whose peers were timed on a sample.
+SCALED = " †"
 
 
-def checked_scores(graph: Graph, expected: peers.Answer, *flags: object) -> Run:
-    """Scores the user's own file, so that the whole process includes reading it."""
-    output = graph.path.with_suffix(".scores.h5")
-    run = measure("bc", graph.original, *graph.flags, *flags, "-o", output)
-    with h5py.File(output) as file:
-        require_close(file["betweenness"][:], expected, f"{graph.name}: mrbc")
+@dataclass(frozen=True)
+class Timing:
+    """A peer's time, or the time at which it was stopped."""
+
+    seconds: float
+    finished: bool = True
+
+    def times(self, factor: float) -> "Timing":
+        return Timing(self.seconds * factor, self.finished)
+
+    def __str__(self) -> str:
+        return ("" if self.finished else "over ") + figure(self.seconds)
+
+
+def least(timings: dict[str, Timing]) -> float:
+    return min(timing.seconds for timing in timings.values() if timing.finished)
+
+
+@cache
+def reference(graph: Graph, sampled: bool) -> peers.Answer:
+    return peers.igraph_scores(graph, graph.sample()[0] if sampled else None)
+
+
+def ask(name: str, graph: Graph, sampled: bool, limit: float) -> tuple[Timing, np.ndarray]:
+    """A rival's time and scores. It has none if it was stopped."""
+    answer = peers.apart(
+        partial(RIVALS[name], graph, graph.sample()[0] if sampled else None, limit)
+    )
+    return (
+        (Timing(answer.seconds), answer.values) if answer else (Timing(limit, False), np.empty(0))
+    )
+
+
+@cache
+def race(graph: Graph, sampled: bool, rivals: tuple[str, ...]) -> dict[str, Timing]:
+    """Times igraph and then each rival, and checks the scores of those that give any."""
+    expected = reference(graph, sampled)
+    timings = {"igraph": Timing(expected.seconds)}
+    for name in rivals:
+        timings[name], scores = ask(name, graph, sampled, least(timings) + GRACE_SECONDS)
+        if len(scores):
+            require_close(scores, expected.values, f"{graph.name}: {name} and igraph")
+    return timings
+
+
+def checked_run(graph: Graph, sampled: bool, *flags: object) -> Run:
+    run, scores = score(graph, *(["--sources", graph.sample()[1]] if sampled else []), *flags)
+    require_close(scores, reference(graph, sampled).values, f"{graph.name}: mrbc and igraph")
     return run
 
 
-def require_close(values: np.ndarray, expected: peers.Answer, subject: str) -> None:
-    error = np.max(np.abs(values - expected.values) / np.maximum(expected.values, 1), initial=0)
-    if not error <= TOLERANCE:
-        raise SystemExit(f"{subject} differs from igraph by {error:.1e}")
+def score(graph: Graph, *flags: object) -> tuple[Run, np.ndarray]:
+    """Scores the user's own file, so that the whole process includes reading it."""
+    output = graph.path.with_suffix(".scores.h5")
+    run = measure_briefly("bc", graph.original, *graph.flags, *flags, "-o", output)
+    with h5py.File(output) as file:
+        return run, file["betweenness"][:]
 
 
-def exact_rows(graphs: list[Graph], rivals: list[str]) -> Rows:
+def scaled_race(graph: Graph, rivals: tuple[str, ...], patience: float) -> dict[str, Timing]:
+    """The times of exact runs, from those of a sample. A rival that cannot sample runs whole."""
+    samplers = tuple(name for name in rivals if name in SAMPLERS)
+    timings = {}
+    for name, timing in race(graph, True, samplers).items():
+        # NetworKit draws from all vertices, and not only from those with an outgoing arc.
+        factor = len(graph.ids) / len(graph.sample()[0]) if name == "NetworKit" else growth(graph)
+        timings[name] = timing.times(factor)
+    for name in rivals:
+        if name not in samplers and least(timings) <= patience:
+            timings[name] = ask(name, graph, False, least(timings))[0]
+    return timings
+
+
+def growth(graph: Graph) -> float:
+    """The sources of an exact run that have any work, over those of the sample."""
+    return len(np.unique(graph.tails)) / len(graph.sample()[0])
+
+
+def row(
+    graph: Graph, rivals: tuple[str, ...], timings: dict[str, Timing], run: Run
+) -> list[object]:
+    theirs = [timings.get(name, "not run") for name in ("igraph", *rivals)]
+    ours = [run.seconds, run.process_seconds]
+    return [graph.name, *theirs, *ours, *(least(timings) / seconds for seconds in ours)]
+
+
+def exact_rows(graphs: Iterable[Graph], rivals: tuple[str, ...], patience: float) -> Rows:
     for graph in graphs:
-        expected = peers.igraph_scores(graph)
-        fastest, times = expected.seconds, dict[str, object]()
-        for name in reversed(rivals):
-            answer = peers.apart(RIVALS[name], graph, fastest + PATIENCE_SECONDS)
-            times[name] = answer.seconds if answer else f"over {fastest:.0f}"
-            if answer:
-                require_close(answer.values, expected, f"{graph.name}: {name}")
-                fastest = min(fastest, answer.seconds)
-        run = checked_scores(graph, expected)
-        ours = [run.seconds, run.process_seconds, fastest / run.seconds]
-        yield [graph.name, expected.seconds, *(times[name] for name in rivals), *ours]
+        if reference(graph, True).seconds * growth(graph) <= patience:
+            yield row(graph, rivals, race(graph, False, rivals), checked_run(graph, False))
+        else:
+            checked_run(graph, True)
+            name, *cells = row(graph, rivals, scaled_race(graph, rivals, patience), score(graph)[0])
+            yield [f"{name}{SCALED}", *cells]
 
 
-def sampled_rows(graphs: list[Graph], schedule: str) -> Rows:
+def sampled_rows(graphs: Iterable[Graph], schedule: str) -> Rows:
     for graph in graphs:
-        sources, listing = graph.sample()
-        answer = peers.igraph_scores(graph, sources)
-        run = checked_scores(graph, answer, "--sources", listing, "--schedule", schedule)
-        ratio = answer.seconds / run.seconds
-        yield [graph.name, answer.seconds, run.seconds, run.process_seconds, ratio]
+        timings = race(graph, True, SAMPLERS)
+        yield row(graph, SAMPLERS, timings, checked_run(graph, True, "--schedule", schedule))
 
 
-def distance_rows(graphs: list[Graph]) -> Rows:
-    for graph in graphs:
-        sources, expected = peers.igraph_distances(graph)
-        answer = peers.apart(peers.networkit_distances, graph, expected.seconds + PATIENCE_SECONDS)
-        fastest = min(expected.seconds, answer.seconds) if answer else expected.seconds
-        output, repeats = graph.path.with_suffix(".paths.h5"), 3 if fastest < 10 else 1
-        run = measure("apsp", graph.original, *graph.flags, "-o", output, repeats=repeats)
-        with h5py.File(output) as file:
-            require_close(file["distance"][:: sources.step], expected, f"{graph.name}: mrbc")
-        output.unlink()
-        ours = [run.seconds, run.stats["seconds"]["write"], run.process_seconds]
-        theirs = [expected.seconds, answer.seconds if answer else f"over {fastest:.0f}"]
-        yield [graph.name, *theirs, *ours, fastest / run.seconds]
+def table(title: str, rivals: tuple[str, ...], rows: Rows, ratios: dict[str, float]) -> Table:
+    """The rows and their means. Each graph's ratio goes into `ratios` as its row is read."""
 
+    def with_means() -> Rows:
+        pairs = []
+        for cells in rows:
+            pairs.append([float(str(cell)) for cell in cells[-2:]])
+            ratios[str(cells[0]).removesuffix(SCALED)] = pairs[-1][0]
+            yield cells
+        if len(pairs) > 1:
+            means = map(geometric_mean, zip(*pairs, strict=True))
+            yield ["geometric mean", *[""] * len(timed), *means]
 
-def report(title: str, columns: list[str], rows: Rows) -> dict[str, float]:
-    """Prints a table whose last column is a ratio, and returns each graph's."""
-    ratios: dict[str, float] = {}
-
-    def with_mean() -> Rows:
-        for row in rows:
-            ratios[str(row[0])] = float(str(row[-1]))
-            yield row
-        if len(ratios) > 1:
-            yield ["geometric mean", *[""] * (len(columns) + 1), geometric_mean(ratios.values())]
-
-    header = ["graph", *(f"{name}, s" for name in [*columns, "whole process"]), "ratio"]
-    print_table(title, header, with_mean())
-    return ratios
-
-
-def tables(graphs: list[Graph], scratch: Path) -> dict[str, tuple[str, list[str], Rows]]:
-    """Each table's title, timed columns and rows. Nothing runs until its rows are read."""
-    plain = [graph for graph in graphs if graph.weights is None]
-    exact = [graph for graph in plain if graph.is_exact]
-    weighted = [graph for graph in graphs if graph.weights is not None]
-    unseen = [generated(recipe, scratch) for recipe in UNSEEN]
-    both, two, one = list(RIVALS), ["igraph", "NetworKit"], ["igraph", "mrbc"]
-    every = ["igraph", *both]
-    return {
-        "exact": ("Exact", [*every, "mrbc"], exact_rows(exact, both)),
-        "sampled": ("256 sources", one, sampled_rows(plain, "packed")),
-        "pipelined": ("256 sources, pipelined", one, sampled_rows(plain, "pipelined")),
-        "generated": ("Generated, exact", [*every, "mrbc"], exact_rows(unseen, both)),
-        "generated-sampled": ("Generated, 256 sources", one, sampled_rows(unseen, "packed")),
-        "weighted": (
-            "Weighted, exact",
-            [*two, "mrbc"],
-            exact_rows([*weighted, generated(DAG, scratch)], ["NetworKit"]),
-        ),
-        "apsp": ("All distances", [*two, "mrbc", "mrbc's writing"], distance_rows(exact)),
-    }
+    timed = [f"{name}, s" for name in ("igraph", *rivals, "mrbc", "whole process")]
+    return Table(title, ["graph", *timed, "ratio", "whole-process ratio"], with_means())
 
 
 def main() -> None:
@@ -131,17 +166,47 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="a folder of graph files")
     parser.add_argument("--only", help="some of the tables, such as exact,sampled")
     parser.add_argument("--chart", type=Path, help="draw the exact and sampled ratios here")
+    parser.add_argument(
+        "--patience",
+        type=float,
+        default=12,
+        metavar="SECONDS",
+        help="scale the peers' exact runs from a sample where igraph would take longer than this",
+    )
     arguments = parser.parse_args()
+    ratios: dict[str, dict[str, float]] = {}
+
+    def exact(title: str, graphs: Iterable[Graph], rivals: tuple[str, ...]) -> Table:
+        rows = exact_rows(graphs, rivals, arguments.patience)
+        return table(title, rivals, rows, ratios.setdefault(title, {}))
+
+    def sampled(title: str, graphs: Iterable[Graph], schedule: str = "packed") -> Table:
+        return table(title, SAMPLERS, sampled_rows(graphs, schedule), ratios.setdefault(title, {}))
 
     with tempfile.TemporaryDirectory() as scratch:
-        known = tables(from_folder(arguments.folder, Path(scratch)), Path(scratch))
-        wanted = arguments.only.split(",") if arguments.only else list(known)
-        if not set(wanted) <= set(known):
-            parser.error(f"the tables are {', '.join(known)}")
-        ratios = {name: report(*known[name]) for name in wanted}
-    print(f"\nEvery answer agrees with igraph's to {TOLERANCE:.0e}.")
-    if arguments.chart:
-        draw_ratios(ratios.get("exact", {}), ratios.get("sampled", {}), arguments.chart)
+        graphs = from_folder(arguments.folder, Path(scratch))
+        *unseen, dag = (load(recipe, arguments.folder, Path(scratch)) for recipe in [*UNSEEN, DAG])
+        plain = [graph for graph in graphs if graph.weights is None]
+        roads = [graph for graph in graphs if graph.name in ROADS]
+        weighted = [graph for graph in graphs if graph not in plain + roads]
+        every = tuple(RIVALS)
+        tables = {
+            "sampled": sampled("256 sources", plain),
+            "exact": exact("Exact", [graph for graph in plain if graph.is_exact], every),
+            "large": exact("Large, exact", [each for each in plain if each.name in LARGE], every),
+            "roads": exact("Roads, exact", roads, WEIGHTED),
+            "weighted": exact("Other weighted graphs, exact", [*weighted, dag], WEIGHTED),
+            "generated": exact("Generated, exact", unseen, every),
+            "generated-sampled": sampled("Generated, 256 sources", unseen),
+            "pipelined": sampled("256 sources, pipelined", plain, "pipelined"),
+        }
+        print_tables(tables, arguments.only)
+    print(f"\nmrbc's scores agree with igraph's to {TOLERANCE:.0e}.")
+    print(f"{SCALED.strip()} Peers are scaled from 256 sources, and mrbc is checked on those.")
+    if arguments.chart and ratios["Exact"] and ratios["256 sources"]:
+        draw_ratios(
+            ratios["Exact"] | ratios["Large, exact"], ratios["256 sources"], arguments.chart
+        )
 
 
 if __name__ == "__main__":

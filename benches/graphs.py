@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import h5py
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from runner import call
 
 SAMPLE_SIZE = 256
+TOLERANCE = 1e-9
 # A graph joins the exact set if vertices × arcs, the peers' work, is below this.
 EXACT_WORK = 2e10
 # Published edge lists that are undirected and don't say so.
@@ -18,7 +20,7 @@ UNDIRECTED = {"facebook_combined", "email-Enron"}
 SAMPLED_ONLY = {"p2p-Gnutella31"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Graph:
     """A graph in mrbc's HDF5 form, from which every tool gets the same arcs."""
 
@@ -64,10 +66,10 @@ def _open(name: str, original: Path, path: Path, flags: tuple[str, ...]) -> Grap
     return Graph(name, original, path, flags, directed, ids, tails, heads, weights)
 
 
-def from_file(original: Path, scratch: Path) -> Graph:
+def from_file(original: Path, scratch: Path, undirected: bool = False) -> Graph:
     name = original.name.removeprefix("out.").split(".")[0]
-    flags = ("--undirected",) if name in UNDIRECTED else ()
-    path = scratch / f"{original.name}.h5"
+    flags = ("--undirected",) if undirected or name in UNDIRECTED else ()
+    path = scratch / f"{original.name}{''.join(flags)}.h5"
     call("convert", original, path, *flags)
     return _open(name, original, path, flags)
 
@@ -83,3 +85,18 @@ def generated(recipe: str, scratch: Path) -> Graph:
     path = scratch / f"{recipe.replace(' ', '')}.h5"
     call("generate", *recipe.split(), "-o", path)
     return _open(recipe, path, path, ())
+
+
+@cache
+def load(graph: str, folder: Path, scratch: Path) -> Graph:
+    """A file in the folder of graphs, or the graph of a recipe."""
+    return generated(graph, scratch) if " --" in graph else from_file(folder / graph, scratch)
+
+
+def require_close(scores: np.ndarray, expected: np.ndarray, subject: str) -> None:
+    """Ends the benchmark unless two tools, which `subject` names, agree."""
+    if scores.shape != expected.shape:
+        raise SystemExit(f"{subject} give {len(scores)} and {len(expected)} scores")
+    error = np.max(np.abs(scores - expected) / np.maximum(expected, 1), initial=0)
+    if not error <= TOLERANCE:
+        raise SystemExit(f"{subject} differ by {error:.1e}")

@@ -1,4 +1,4 @@
-"""mrbc against itself: ranks, threads, replicas, kernels, and each technique switched off.
+"""Ranks, threads, replicas, batch widths and techniques: mrbc against itself and an earlier commit.
 
 The runs that a ratio compares take turns, so that a noisy moment falls on all of them.
 """
@@ -8,46 +8,61 @@ import ctypes
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import mean
 
-import igraph
 import numpy as np
-from graphs import Graph, from_folder, generated
-from runner import measure, print_table
+from graphs import Graph, from_file, load
+from release import add_baseline_options, build
+from runner import BINARY, CROWDED, Rows, Run, Table, measure, print_tables
 
-PARTITIONED = ["soc-Slashdot0902", "cnr-2000"]
+ENRON, SLASHDOT, CRAWL = "email-Enron.txt.gz", "soc-Slashdot0902.txt.gz", "cnr-2000.txt.gz"
+CORA, PGP, CITY = "out.subelj_cora_cora", "PGPgiantcompo.graph", "amsterdam.wel.gz"
 KRONECKER = ["kronecker --scale 17", "kronecker --scale 19"]
-SWITCHES = ["clustering", "staggering", "ordering", "prefetching", "arc-log", "scalar-kernel"]
+WIDTHS = [64, 32, 16, 8, 1]
+# A width that takes this many times as long as a wider one ends the search for the best.
+HOPELESS = 1.2
+SWITCHES = [
+    "clustering",
+    "staggering",
+    "ordering",
+    "prefetching",
+    "arc-log",
+    "scalar-kernel",
+    "private-batches",
+]
+# Each graph of the table of techniques, and whether its run is exact.
+SWITCHED = [(PGP, True), (SLASHDOT, False), (CRAWL, False), ("grid --rows 200 --cols 200", False)]
 PR_SET_THP_DISABLE = 41
 
-Rows = Iterator[list[object]]
 Timer = Callable[[], float]
 
 
-def seconds(graph: Graph, *flags: object, ranks: int = 0, **env: str) -> float:
-    return measure("bc", graph.path, "--top=0", *flags, ranks=ranks, env=env, repeats=1).seconds
+def run(graph: Graph, *flags: object, ranks: int = 0, binary: str = BINARY, **env: str) -> Run:
+    command = ["bc", graph.path, *graph.flags, "--top=0", *flags]
+    return measure(*command, ranks=ranks, env=env, repeats=1, binary=binary)
 
 
-def fastest(timers: list[Timer], repeats: int) -> list[float]:
-    turns = [[timer() for timer in timers] for _ in range(repeats)]
-    return [min(times) for times in zip(*turns, strict=True)]
+def seconds(
+    graph: Graph, *flags: object, ranks: int = 0, binary: str = BINARY, **env: str
+) -> float:
+    return run(graph, *flags, ranks=ranks, binary=binary, **env).seconds
 
 
 def sampled(graph: Graph) -> list[object]:
     return ["--sources", graph.sample()[1]]
 
 
-def rank_rows(graphs: list[Graph], repeats: int) -> Rows:
-    ratios = []
-    for graph in graphs:
-        run = partial(seconds, graph, *sampled(graph), "--threads=1")
-        unstriped = partial(run, ranks=2, MRBC_WITHOUT="striping")
-        one, two, blocks = fastest([run, partial(run, ranks=2), unstriped], repeats)
-        ratios.append(one / two)
-        yield [graph.name, one, two, blocks, one / two]
-    yield ["geometric mean", "", "", "", geometric_mean(ratios)]
+def label(graph: str, exact: bool) -> str:
+    return f"{graph.removeprefix('out.').split('.')[0]}, {'exact' if exact else '256 sources'}"
+
+
+def imbalance(run: Run) -> float:
+    """The busiest rank's arc visits over the mean."""
+    visits: list[int] = run.stats["rank_arc_visits"]
+    return max(visits) / mean(visits)
 
 
 def side_by_side(timer: Timer) -> float:
@@ -55,15 +70,6 @@ def side_by_side(timer: Timer) -> float:
     with ThreadPoolExecutor(2) as pool:
         runs = [pool.submit(timer), pool.submit(timer)]
         return 1 / sum(1 / run.result() for run in runs)
-
-
-def throughput_rows(jobs: list[tuple[str, Graph, list[object]]], repeats: int) -> Rows:
-    for name, graph, flags in jobs:
-        alone = partial(seconds, graph, *flags, "--threads=1")
-        threads = partial(seconds, graph, *flags, "--threads=2")
-        replicas = partial(alone, "--replicas=2", ranks=2)
-        ideal, *times = fastest([partial(side_by_side, alone), threads, replicas], repeats)
-        yield [name, ideal, *(f"{ideal / time:.0%}" for time in times)]
 
 
 def without_huge_pages(timer: Timer) -> float:
@@ -76,71 +82,199 @@ def without_huge_pages(timer: Timer) -> float:
         prctl(PR_SET_THP_DISABLE, 0, 0, 0, 0)
 
 
-def slowdown_rows(jobs: list[tuple[str, Graph, list[object]]], repeats: int) -> Rows:
-    has_avx512 = "avx512dq" in Path("/proc/cpuinfo").read_text()
-    kernels = ["avx2", "portable"] if has_avx512 else ["portable"]
-    columns = []
-    for _, graph, flags in jobs:
-        run = partial(seconds, graph, *flags)
-        changes: dict[str, Timer] = {name: partial(run, MRBC_WITHOUT=name) for name in SWITCHES}
-        changes["huge pages"] = partial(without_huge_pages, run)
-        changes["reductions and staggering"] = partial(run, "--no-reduce")
-        changes["choice of width (64 lanes)"] = partial(run, "--batch=64")
-        changes |= {f"best kernel ({name})": partial(run, MRBC_SIMD=name) for name in kernels}
-        usual, *times = fastest([run, *changes.values()], repeats)
-        columns.append([time / usual for time in times])
-    for name, *slowdowns in zip(changes, *columns, strict=True):
-        yield [name, *slowdowns]
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+    scratch: Path
+    repeats: int
+    match: str
+    # Called only by the tables that need it, since it may have to be built.
+    baseline: Callable[[], str]
+
+    def graph(self, name: str) -> Graph:
+        return load(name, self.folder, self.scratch)
+
+    def graphs(self, names: list[str]) -> Iterator[Graph]:
+        return (self.graph(name) for name in names if self.match in name)
+
+    def suite(self) -> Iterator[Graph]:
+        files = sorted(self.folder.iterdir(), key=lambda path: path.stat().st_size)
+        return self.graphs([*(path.name for path in files if path.is_file()), *KRONECKER])
+
+    def fastest(self, timers: list[Timer]) -> list[float]:
+        turns = [[timer() for timer in timers] for _ in range(self.repeats)]
+        return [min(times) for times in zip(*turns, strict=True)]
+
+    def counted(self, graph: Graph, ranks: int, *flags: str) -> list[Run]:
+        """A run of the baseline and one of the working tree, whose times mean nothing."""
+        binaries = (self.baseline(), BINARY)
+        return [
+            run(graph, *flags, "--threads=1", ranks=ranks, binary=binary, **CROWDED)
+            for binary in binaries
+        ]
+
+    def bytes_rows(self) -> Rows:
+        for graph in self.graphs([KRONECKER[0], SLASHDOT, ENRON]):
+            runs = self.counted(graph, 64, "--sample=64", "--batch=64")
+            old, new = (run.stats["bytes_sent"] for run in runs)
+            yield [graph.name, old, new, new / old, *map(imbalance, runs)]
+
+    def road_rows(self) -> Rows:
+        city, shuffled = self.graph(CITY), self.scratch / "shuffled.txt"
+        ids = np.random.default_rng(1).permutation(len(city.ids))
+        np.savetxt(shuffled, ids[np.array(city.edges()[0])], fmt="%d")
+        runs = self.counted(from_file(shuffled, self.scratch, undirected=True), 8, "--sample=16")
+        figures = {
+            "bytes sent": [run.stats["bytes_sent"] for run in runs],
+            "exchanges": [run.stats["exchanges"] for run in runs],
+            "imbalance": [imbalance(run) for run in runs],
+            "copies of the graph": [run.stats["replicas"] for run in runs],
+            "peak per rank, MiB": [run.peak_mib for run in runs],
+        }
+        for name, (old, new) in figures.items():
+            yield [name, old, new, new / old]
+
+    def rank_rows(self) -> Rows:
+        for graph in self.graphs([SLASHDOT, CRAWL, *KRONECKER]):
+            alone = partial(seconds, graph, *sampled(graph), "--threads=1")
+            one, two = self.fastest([alone, partial(alone, ranks=2)])
+            yield [graph.name, one, two, one / two]
+
+    def thread_rows(self) -> Rows:
+        for graph in self.graphs(KRONECKER):
+            batch = partial(seconds, graph, "--sample=16", "--batch=16")
+            one, two = self.fastest([partial(batch, f"--threads={count}") for count in (1, 2)])
+            yield [graph.name, one, two, one / two]
+
+    def memory_rows(self) -> Rows:
+        for graph in self.graphs(KRONECKER[1:]):
+            batches = partial(run, graph, "--sample=256", "--batch=16")
+            one = batches("--threads=1")
+            budget = 2 * max(one.stats["peak_rss_bytes"])
+            many = batches("--threads=16", f"--memory={budget}")
+            yield [graph.name, one.peak_mib, budget / 2**20, many.stats["threads"], many.peak_mib]
+
+    def width_rows(self) -> Rows:
+        """Tries each width once, and then races the best against the default."""
+        for graph in self.suite():
+            for ranks in (0, 2):
+                flags = [*sampled(graph), "--threads=1"]
+                default, fixed = run(graph, *flags, ranks=ranks), dict[int, float]()
+                timer = partial(seconds, graph, *flags, ranks=ranks)
+                for width in WIDTHS:
+                    fixed[width] = timer(f"--batch={width}")
+                    if fixed[width] > HOPELESS * min(fixed.values()) and width <= 16:
+                        break
+                best = min(fixed, key=fixed.__getitem__)
+                usual, least = default.seconds, fixed[best]
+                for _ in range(self.repeats - 1):
+                    usual = min(usual, timer())
+                    least = min(least, timer(f"--batch={best}"))
+                chosen = default.stats["batch"]
+                yield [graph.name, ranks or 1, chosen, usual, best, least, usual / least]
+
+    def one_rank_rows(self) -> Rows:
+        for graph in self.suite():
+            cells: list[object] = [graph.name]
+            for threads in (1, 2):
+                timer = partial(seconds, graph, *sampled(graph), f"--threads={threads}")
+                old, new = self.fastest([partial(timer, binary=self.baseline()), timer])
+                cells += [old, new, old / new]
+            yield cells
+
+    def throughput_rows(self) -> Rows:
+        for name, exact in [(CORA, True), (ENRON, True), (SLASHDOT, False)]:
+            graph = self.graph(name)
+            timer = partial(seconds, graph, *([] if exact else sampled(graph)))
+            alone, threads = partial(timer, "--threads=1"), partial(timer, "--threads=2")
+            replicas = partial(alone, "--replicas=2", ranks=2)
+            ideal, *times = self.fastest([partial(side_by_side, alone), threads, replicas])
+            yield [label(name, exact), ideal, *(f"{ideal / time:.0%}" for time in times)]
+
+    def technique_rows(self) -> Rows:
+        has_avx512 = "avx512dq" in Path("/proc/cpuinfo").read_text()
+        kernels = ["avx2", "portable"] if has_avx512 else ["portable"]
+        columns = []
+        for name, exact in SWITCHED:
+            graph = self.graph(name)
+            timer = partial(seconds, graph, *([] if exact else sampled(graph)))
+            changes: dict[str, Timer] = {off: partial(timer, MRBC_WITHOUT=off) for off in SWITCHES}
+            changes["huge pages"] = partial(without_huge_pages, timer)
+            changes["reductions and staggering"] = partial(timer, "--no-reduce")
+            changes["choice of width (64 lanes)"] = partial(timer, "--batch=64")
+            changes |= {f"best kernel ({simd})": partial(timer, MRBC_SIMD=simd) for simd in kernels}
+            usual, *times = self.fastest([timer, *changes.values()])
+            columns.append([time / usual for time in times])
+        for change, *slowdowns in zip(changes, *columns, strict=True):
+            yield [change, *slowdowns]
 
 
-def traffic_rows(graph: Graph, repeats: int) -> Rows:
-    """An arc moves one row in each pass, for each round in which a batch finds it tight."""
-    (sources, listing), width = graph.sample(), 16
-    theirs = igraph.Graph(n=len(graph.ids), edges=graph.edges()[0], directed=graph.directed)
-    moves = 0
-    for first in range(0, len(sources), width):
-        rounds = np.zeros(len(graph.heads), dtype=np.uint64)
-        for hops in np.array(theirs.distances(source=sources[first : first + width])):
-            tight = np.isfinite(hops[graph.tails]) & (hops[graph.tails] + 1 == hops[graph.heads])
-            rounds[tight] |= np.uint64(1) << hops[graph.tails[tight]].astype(np.uint64)
-        moves += 2 * int(np.unpackbits(rounds.view(np.uint8)).sum())
-    # Without clustering the batches are those of the list, as counted above.
-    flags = ["--sources", listing, f"--batch={width}", "--threads=1", "--top=0"]
-    run = measure("bc", graph.path, *flags, env={"MRBC_WITHOUT": "clustering"}, repeats=repeats)
-    compute = run.stats["seconds"]["compute"]
-    yield [graph.name, moves, compute, moves * 8 * width / 2**30 / compute]
+def tables(bench: Bench) -> dict[str, Table]:
+    against = ["baseline, s", "now, s", "ratio"]
+    return {
+        "bytes": Table(
+            "64 ranks, one batch of 64 sources",
+            ["graph", "baseline's bytes", "bytes now", "share", "baseline's imbalance", "now"],
+            bench.bytes_rows(),
+        ),
+        "road": Table(
+            "Amsterdam, unweighted and with shuffled ids: 8 ranks, 16 sources",
+            ["count", "baseline", "now", "share"],
+            bench.road_rows(),
+        ),
+        "ranks": Table(
+            "Partitioned ranks of one thread, 256 sources",
+            ["graph", "1 rank, s", "2 ranks, s", "ratio"],
+            bench.rank_rows(),
+        ),
+        "threads": Table(
+            "Threads that share one batch of 16 sources",
+            ["graph", "1 thread, s", "2 threads, s", "ratio"],
+            bench.thread_rows(),
+        ),
+        "memory": Table(
+            "Many threads within twice the peak of one: 256 sources, 16 per batch",
+            ["graph", "peak of 1 thread, MiB", "budget, MiB", "threads", "their peak, MiB"],
+            bench.memory_rows(),
+        ),
+        "widths": Table(
+            "The default width against the best fixed one: 256 sources, one thread per rank",
+            ["graph", "ranks", "default", "its time, s", "best", "its time, s", "times as long"],
+            bench.width_rows(),
+        ),
+        "one-rank": Table(
+            "One rank against the baseline, 256 sources",
+            ["graph", *(f"{count}: {name}" for count in ("1 thread", "2") for name in against)],
+            bench.one_rank_rows(),
+        ),
+        "throughput": Table(
+            "Throughput",
+            ["run", "two runs side by side, s each half", "2 threads", "2 replicas"],
+            bench.throughput_rows(),
+        ),
+        "techniques": Table(
+            "Slowdown",
+            ["switched off", *(label(*job) for job in SWITCHED)],
+            bench.technique_rows(),
+        ),
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder of the suite's graphs")
+    parser.add_argument("--only", help="some of the tables, such as bytes,ranks")
+    parser.add_argument("--match", default="", help="in tables with a row per graph, only these")
     parser.add_argument("--repeats", type=int, default=3)
-    arguments = parser.parse_args()
-    repeats = arguments.repeats
+    add_baseline_options(parser)
+    args = parser.parse_args()
+    if args.repeats < 1:
+        parser.error("--repeats must be at least 1")
 
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        graphs = {graph.name: graph for graph in from_folder(arguments.folder, scratch)}
-        large = [graphs[name] for name in PARTITIONED] + [generated(r, scratch) for r in KRONECKER]
-        header = ["graph", "1 rank, s", "2 ranks, s", "2 ranks without striping, s", "ratio"]
-        print_table("Partitioned ranks, 256 sources", header, rank_rows(large, repeats))
-
-        def job(graph: Graph, exact: bool) -> tuple[str, Graph, list[object]]:
-            name = f"{graph.name}, {'exact' if exact else '256 sources'}"
-            return name, graph, [] if exact else sampled(graph)
-
-        cora, enron = job(graphs["subelj_cora_cora"], True), job(graphs["email-Enron"], True)
-        slashdot = job(large[0], False)
-        header = ["run", "two runs side by side, s each half", "2 threads", "2 replicas"]
-        print_table("Throughput", header, throughput_rows([cora, enron, slashdot], repeats))
-
-        grid = job(generated("grid --rows 200 --cols 200", scratch), False)
-        jobs = [job(graphs["PGPgiantcompo"], True), slashdot, job(large[1], False), grid]
-        header = ["switched off", *(name for name, _, _ in jobs)]
-        print_table("Slowdown", header, slowdown_rows(jobs, repeats))
-
-        header = ["graph", "rows moved", "compute, s", "GiB/s"]
-        print_table("Row traffic", header, traffic_rows(large[0], repeats))
+    with tempfile.TemporaryDirectory() as scratch:
+        baseline = cache(lambda: args.baseline or build(args.commit))
+        bench = Bench(args.folder, Path(scratch), args.repeats, args.match, baseline)
+        print_tables(tables(bench), args.only)
 
 
 if __name__ == "__main__":

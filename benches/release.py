@@ -12,17 +12,15 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
 
 import h5py
 import numpy as np
-from graphs import SAMPLE_SIZE, Graph, from_file, generated
-from runner import BINARY, PROJECT, Run, measure, print_table
+from graphs import SAMPLE_SIZE, Graph, load, require_close
+from runner import BINARY, PROJECT, Run, best, measure, print_table
 
 RELEASE = "86799c2"
-TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -148,7 +146,7 @@ class Comparison:
                 old.append(run)
             run, scores = self.score(BINARY, graph, case)
             new.append(run)
-            require_close(scores, expected, graph.name)
+            require_close(scores, expected, f"{graph.name}: the working tree and the baseline")
             if case.edges:
                 vertex_runs.append(self.score(BINARY, graph, replace(case, edges=False))[0])
         return best(old), best(new), best(vertex_runs) if vertex_runs else None
@@ -164,23 +162,10 @@ class Comparison:
             return run, file["betweenness"][:]
 
 
-@cache
-def load(graph: str, folder: Path, scratch: Path) -> Graph:
-    return generated(graph, scratch) if " --" in graph else from_file(folder / graph, scratch)
-
-
-def best(runs: list[Run]) -> Run:
-    """The least of each of the two times, which may come from different runs."""
-    fastest = min(runs, key=lambda run: run.seconds)
-    return replace(fastest, process_seconds=min(run.process_seconds for run in runs))
-
-
-def require_close(scores: np.ndarray, expected: np.ndarray, subject: str) -> None:
-    if scores.shape != expected.shape:
-        raise SystemExit(f"{subject}: {len(scores)} scores, and the baseline has {len(expected)}")
-    error = np.max(np.abs(scores - expected) / np.maximum(expected, 1), initial=0)
-    if not error <= TOLERANCE:
-        raise SystemExit(f"{subject}: the scores differ from the baseline's by {error:.1e}")
+def add_baseline_options(parser: argparse.ArgumentParser) -> None:
+    baseline = parser.add_mutually_exclusive_group()
+    baseline.add_argument("--commit", default=RELEASE, help="the commit to build as the baseline")
+    baseline.add_argument("--baseline", metavar="BINARY", help="a baseline that is already built")
 
 
 def main() -> None:
@@ -190,9 +175,7 @@ def main() -> None:
     parser.add_argument("--match", default="", help="only graphs whose name or recipe has this")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--baseline-once", action="store_true", help="for sets where it is slow")
-    baseline = parser.add_mutually_exclusive_group()
-    baseline.add_argument("--commit", default=RELEASE, help="the commit to build as the baseline")
-    baseline.add_argument("--baseline", metavar="BINARY", help="a baseline that is already built")
+    add_baseline_options(parser)
     args = parser.parse_args()
     if args.repeats < 1:
         parser.error("--repeats must be at least 1")

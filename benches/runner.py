@@ -3,10 +3,11 @@
 import json
 import os
 import shlex
+import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,12 @@ MPI_SETTINGS = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
 }
+# Ranks that outnumber the cores must give way instead of spinning.
+CROWDED = {"OMPI_MCA_mpi_yield_when_idle": "1"}
+# Work that has taken less than this so far is repeated, up to three times, and the fastest counts.
+SHORT_SECONDS = 1.5
+
+Rows = Iterator[list[object]]
 
 
 @dataclass(frozen=True)
@@ -77,6 +84,35 @@ def measure(
     return min(runs, key=lambda run: run.seconds)
 
 
+def measure_briefly(*arguments: object) -> Run:
+    """The fastest of up to three runs without a launcher, as `time_call` gives a peer."""
+    runs: list[Run] = []
+    while len(runs) < 3 and sum(run.seconds for run in runs) < SHORT_SECONDS:
+        runs.append(measure(*arguments, repeats=1))
+    return best(runs)
+
+
+def best(runs: Sequence[Run]) -> Run:
+    """The least of each of the two times, which may come from different runs."""
+    fastest = min(runs, key=lambda run: run.seconds)
+    return Run(fastest.stats, min(run.process_seconds for run in runs))
+
+
+def time_call(work: Callable[[], Any], limit: float = 0) -> tuple[float, Any]:
+    """The fastest of up to three calls, and their result.
+
+    If the first outlasts a `limit` in seconds, SIGALRM ends this process.
+    """
+    times: list[float] = []
+    while len(times) < 3 and sum(times) < SHORT_SECONDS:
+        signal.setitimer(signal.ITIMER_REAL, 0 if times else limit)
+        started = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - started)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    return min(times), result
+
+
 def figure(value: object) -> str:
     """Three significant digits of a float, and anything else as it is."""
     if not isinstance(value, float):
@@ -89,3 +125,21 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(figure, row))} |", flush=True)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Nothing runs until the rows are read."""
+
+    title: str
+    header: list[str]
+    rows: Rows
+
+
+def print_tables(tables: Mapping[str, Table], only: str | None) -> None:
+    """Prints the tables that `only` lists with commas, or else all of them."""
+    wanted = only.split(",") if only else list(tables)
+    if not set(wanted) <= set(tables):
+        raise SystemExit(f"--only takes some of {','.join(tables)}")
+    for name in wanted:
+        print_table(tables[name].title, tables[name].header, tables[name].rows)

@@ -1,0 +1,134 @@
+"""A model of one batch's time on a cluster, from the trace of a run that needed no cluster.
+
+docs/scaling.md states its assumptions. Work is counted in cache lines touched: one for an arc
+visit, a row's worth for a row move, and two for an item that is packed for another rank.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# The engine's bounds on one step, as (bytes of rows for every 8 ranks, arcs). They are those of
+# `limits` in src/plan/memory/batch.rs. A thread that shares a batch sends four pieces per step.
+PRIVATE_STEP = (512 << 10, 128 << 10)
+SHARED_STEP_PER_THREAD = (4 * (128 << 10), 4 * (32 << 10))
+LINE_BYTES = 64
+
+Column = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What the busiest rank did in each exchange, and the totals of the mean rank."""
+
+    ranks: int
+    row_bytes: int
+    visits: Column
+    moves: Column
+    sent: Column
+    messages: Column
+    # The entries that a rank starts, and the entries and sums that it sends to other ranks.
+    entries: float
+    items: float
+    # How many times each exchange happens. A deeper graph has more of each kind.
+    repeats: float = 1
+
+    @staticmethod
+    def of(stats: dict[str, Any], rows: list[list[int]]) -> "Trace":
+        ranks, lanes = stats["ranks"], stats["batch"] if stats["schedule"] == "packed" else 1
+        visits, moves, sent, messages = np.array(rows, dtype=np.float64).T
+        entries, items = stats["entries_sent"] / ranks, stats["messages"] / ranks
+        return Trace(
+            ranks, max(8 * lanes, LINE_BYTES), visits, moves, sent, messages, entries, items
+        )
+
+    @property
+    def arc_lines(self) -> Column:
+        return self.visits + self.moves * self.row_bytes / LINE_BYTES
+
+    @property
+    def lines(self) -> Column:
+        packing: Column = 2 * self.items * self.sent / self.sent.sum()
+        return self.arc_lines + packing
+
+    def on(self, ranks: int, fewer: "Trace") -> "Trace":
+        """On more `ranks`: each count follows the power law through this trace and `fewer`."""
+        power = math.log(ranks / self.ranks) / math.log(self.ranks / fewer.ranks)
+
+        def factor(field: str) -> float:
+            return math.pow(np.sum(getattr(self, field)) / np.sum(getattr(fewer, field)), power)
+
+        more_peers = math.pow(self.messages.max() / fewer.messages.max(), power)
+        return replace(
+            self,
+            ranks=ranks,
+            visits=self.visits * factor("visits"),
+            moves=self.moves * factor("moves"),
+            sent=self.sent * factor("sent"),
+            messages=np.minimum(self.messages * more_peers, ranks - 1),
+            entries=self.entries * factor("entries"),
+            items=self.items * factor("items"),
+        )
+
+    def grown(self, growth: float, depth_power: float) -> "Trace":
+        """On a graph `growth` times as large. What its depth grows by, its cut does not."""
+        deeper = math.pow(growth, depth_power)
+        wider = growth / deeper
+        return replace(
+            self,
+            visits=self.visits * wider,
+            moves=self.moves * wider,
+            sent=self.sent * wider / deeper,
+            entries=self.entries * wider,
+            items=self.items * wider / deeper,
+            repeats=deeper,
+        )
+
+    def steps(self, threads: int) -> Column:
+        """The steps that each exchange must be cut into, so that none outgrows a piece."""
+        row_bytes, arcs = PRIVATE_STEP if threads == 1 else SHARED_STEP_PER_THREAD
+        entries = threads * row_bytes * math.ceil(self.ranks / 8) / self.row_bytes
+        forward = max((self.entries + self.items) / entries, self.visits.sum() / (threads * arcs))
+        # The backward pass replays the same pieces.
+        pieces = 2 * forward
+        steps: Column = np.maximum(1, pieces * self.sent / self.sent.sum())
+        return steps if pieces > len(steps) else np.ones_like(steps)
+
+
+@dataclass(frozen=True)
+class Machine:
+    seconds_per_line: float
+    seconds_per_message: float
+    bytes_per_second: float
+    threads: int = 1
+    thread_efficiency: float = 1
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The seconds of a batch. The network's are those that work does not hide."""
+
+    exchanges: int
+    work: float
+    bandwidth: float
+    latency: float
+
+    @property
+    def seconds(self) -> float:
+        return self.work + self.bandwidth + self.latency
+
+
+def predict(trace: Trace, machine: Machine) -> Prediction:
+    """An exchange takes the longer of sending and a rank's own entries, and then the others'."""
+    steps = trace.steps(machine.threads)
+    work = trace.lines * machine.seconds_per_line / (machine.threads * machine.thread_efficiency)
+    bandwidth = trace.sent / machine.bytes_per_second
+    latency = steps * (trace.messages + math.log2(trace.ranks)) * machine.seconds_per_message
+    own_work = work * trace.entries / (trace.entries + trace.items)
+    exposed = np.maximum(0, 1 - own_work / (bandwidth + latency))
+    columns = (steps, work, bandwidth * exposed, latency * exposed)
+    exchanges, *seconds = (float(column.sum()) * trace.repeats for column in columns)
+    return Prediction(round(exchanges), *seconds)
