@@ -47,11 +47,11 @@ test:
 	cargo test --locked -- $(SHARED_TESTS)
 	MRBC=$(TARGET)/debug/mrbc $(PYTHON) -m pytest -q tests/python
 
-# The library with no MPI, HDF5 or program, and then each of those by itself.
+# The library with no MPI, HDF5, Parquet or program, and then each of those by itself.
 test-features:
 	@.ci/packages build
 	cargo test --locked --no-default-features
-	for features in "" cli hdf5 mpi; do \
+	for features in "" cli hdf5 mpi parquet; do \
 		cargo clippy --locked --no-default-features --features "$$features" -- -D warnings || exit; \
 	done
 

@@ -6,6 +6,8 @@ pub(crate) mod draft;
 pub(crate) mod hdf5;
 pub(crate) mod hdf5_signs;
 mod options;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod read;
 pub(crate) mod results;
 pub(crate) mod staged;

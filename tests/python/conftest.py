@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 
+import h5py
+import numpy as np
 import pytest
 
 # Ranks share few cores, and talk over shared memory and loopback only.
@@ -49,3 +51,20 @@ def mrbc(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def read(mrbc, tmp_path):
+    """read(path, *flags) gives whether the graph is directed, and the weight of each arc."""
+
+    def convert(path, *flags, ranks=0):
+        assert "warning" not in mrbc("convert", path, "out.h5", *flags, ranks=ranks).stderr
+        with h5py.File(tmp_path / "out.h5") as file:
+            labels = [v.decode() if isinstance(v, bytes) else str(v) for v in file["vertex"][:]]
+            tails = np.repeat(labels, np.diff(file["pointers_to_1"][:]).astype(int))
+            heads = [labels[head] for head in file["indices_1"][:]]
+            weights = np.broadcast_to(file["values"][:], len(heads))
+            arcs = zip(tails, heads, strict=True)
+            return bool(file.attrs["directed"]), dict(zip(arcs, weights, strict=False))
+
+    return convert

@@ -1,7 +1,6 @@
 """Files that networkx, igraph, pandas, SciPy and NumPy write are read as the graphs they hold."""
 
 import binsparse
-import h5py
 import igraph
 import networkx as nx
 import numpy as np
@@ -23,23 +22,6 @@ def sample(directed, labels=None):
 def expected(graph, weighted=True):
     arcs = graph.to_directed().edges(data="weight")
     return {(str(tail), str(head)): weight if weighted else 1 for tail, head, weight in arcs}
-
-
-@pytest.fixture
-def read(mrbc, tmp_path):
-    """read(path, *flags) gives whether the graph is directed, and the weight of each arc."""
-
-    def convert(path, *flags):
-        assert "warning" not in mrbc("convert", path, "out.h5", *flags).stderr
-        with h5py.File(tmp_path / "out.h5") as file:
-            labels = [v.decode() if isinstance(v, bytes) else str(v) for v in file["vertex"][:]]
-            tails = np.repeat(labels, np.diff(file["pointers_to_1"][:]).astype(int))
-            heads = [labels[head] for head in file["indices_1"][:]]
-            weights = np.broadcast_to(file["values"][:], len(heads))
-            arcs = zip(tails, heads, strict=True)
-            return bool(file.attrs["directed"]), dict(zip(arcs, weights, strict=False))
-
-    return convert
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -1,11 +1,13 @@
 //! What every parser hands its findings to, so that all formats treat weights and limits alike.
 
+use std::borrow::Cow;
+
 use bytesize::ByteSize;
 
 use super::lines::{Place, quoted};
 use super::numbering::{MAX_VERTICES, Vertices};
 use super::store::{Kind, Store};
-use super::weight::number;
+use super::weight::{Decimals, may_group_thousands, number};
 use crate::error::Result;
 use crate::formats::{ReadOptions, Weights};
 use crate::graph::{Graph, Lengths, Orientation};
@@ -154,33 +156,50 @@ impl Collector<'_, '_> {
         is_news
     }
 
+    /// A table's weight with a point for its decimal mark. One in doubt is refused if it is to be
+    /// used, and is missing if it is only to be kept.
+    pub(super) fn with_point<'t>(
+        &mut self,
+        text: &'t str,
+        decimals: Decimals,
+        place: Place,
+    ) -> Result<Cow<'t, str>> {
+        if self.options.weights() == Weights::Ignore {
+            return Ok(text.into());
+        }
+        let pointed = decimals.with_point(text, place);
+        if pointed.is_err() && self.options.weights() == Weights::Keep {
+            self.warn_once(
+                place,
+                "this weight may have a mark for thousands, so it is kept as missing",
+            );
+            return Ok("NaN".into());
+        }
+        if text.contains(',') && may_group_thousands(text) && pointed.is_ok() {
+            self.warn_once(place, "commas in weights are read as decimal marks");
+        }
+        pointed
+    }
+
     /// The weight to keep, or NaN for none.
     pub(super) fn weight(&mut self, text: Option<&str>, place: Place) -> Result<f64> {
         let Some(text) = text.map(str::trim).filter(|text| !text.is_empty()) else {
             if self.options.weights() == Weights::Require {
-                return Err(place.error(MISSING_WEIGHT));
+                return Err(place.error("the weight is missing; add it, or leave out `weighted`"));
             }
             return Ok(f64::NAN);
         };
-        let weight = if self.options.weights() == Weights::Ignore { None } else { number(text) };
-        if weight.is_none() && self.options.weights() == Weights::Keep {
-            self.warn_once(place, "this weight is not a number, so it is kept as missing");
-        }
-        self.check(weight.unwrap_or(f64::NAN), text, place)
-    }
-
-    /// Like `weight`, for one that has been parsed from `text`.
-    pub(super) fn check(&mut self, weight: f64, text: &str, place: Place) -> Result<f64> {
         self.saw_weights = true;
         match self.options.weights() {
             Weights::Ignore => Ok(f64::NAN),
-            Weights::Require if !self.lengths.accepts(weight) => {
-                Err(place.error(self.lengths.refusal(weight, quoted(text))))
-            }
-            Weights::Keep | Weights::Require => Ok(weight),
+            Weights::Keep => Ok(number(text).unwrap_or_else(|| {
+                self.warn_once(place, "this weight is not a number, so it is kept as missing");
+                f64::NAN
+            })),
+            Weights::Require => match number(text).unwrap_or(f64::NAN) {
+                weight if self.lengths.accepts(weight) => Ok(weight),
+                weight => Err(place.error(self.lengths.refusal(weight, quoted(text)))),
+            },
         }
     }
 }
-
-pub(in crate::formats) const MISSING_WEIGHT: &str =
-    "the weight is missing; add it, or leave out `weighted`";

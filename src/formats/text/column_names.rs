@@ -31,6 +31,10 @@ const DEFAULT_NAMES: [[&str; 2]; 3] = [["V1", "V2"], ["X1", "X2"], ["_c0", "_c1"
 const NOUNS: &str = "id node vertex name label user gene protein column var author actor person \
                      item word entity character interactor";
 
+/// What the ends are in various fields. They mark a header, but do not say which end is the tail.
+const ROLES: &str = "parent child citing cited caller callee follower followee followed friend \
+                     winner loser bait prey predator regulator tf exporter importer start end";
+
 /// The usual names of a weight column or attribute, best first.
 const WEIGHT_NAMES: &str = "weight weights length distance dist cost value w";
 
@@ -63,7 +67,8 @@ pub(super) fn is_note_name(name: &str) -> bool {
 pub(super) fn is_vertex_name(name: &str) -> bool {
     let name = simplified(name);
     let stem = stem(&name);
-    !name.is_empty() && (stem.is_empty() || is_among("s source sources target targets", stem))
+    !name.is_empty()
+        && (stem.is_empty() || is_among("source sources target targets nodes vertices ids", stem))
 }
 
 /// How well `name` suits the weight, 0 being best: it is the one the user `asked` for, if any, or
@@ -104,6 +109,15 @@ pub(super) fn named_ends(row: &[impl AsRef<str>]) -> Option<[usize; 2]> {
     // Fields disagree on whether an arc leaves its head or its tail, so order decides.
     let by_order = || Some([exact("head")?, exact("tail")?]).map(|[a, b]| [a.min(b), a.max(b)]);
     usual.or_else(numbered).or_else(by_order).or_else(|| adjacent(row, &DEFAULT_NAMES))
+}
+
+/// Whether two words look like the names of columns, as `citing,cited` and `hero1,hero2` do.
+pub(super) fn are_column_like(names: [&str; 2]) -> bool {
+    let is_role = |name| is_vertex_name(name) || is_among(ROLES, stem(&simplified(name)));
+    let noun = names[0].strip_suffix('1').filter(|&noun| names[1].strip_suffix('2') == Some(noun));
+    // Genes are numbered too, but in capitals.
+    names.into_iter().all(is_role)
+        || noun.is_some_and(|noun| noun.bytes().filter(u8::is_ascii_lowercase).count() >= 4)
 }
 
 /// The ends in a known header, under names that could as well be those of vertices.

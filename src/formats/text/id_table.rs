@@ -16,20 +16,20 @@ pub(in crate::formats) struct IdTable {
 }
 
 impl IdTable {
-    pub(super) fn new() -> Self {
+    pub(in crate::formats) fn new() -> Self {
         Self { ids: Vec::new(), slots: vec![FREE; 1 << 10], id_bits: 0 }
     }
 
-    pub(super) fn ids(&self) -> &[i64] {
+    pub(in crate::formats) fn ids(&self) -> &[i64] {
         &self.ids
     }
 
-    pub(super) fn into_ids(self) -> Vec<i64> {
+    pub(in crate::formats) fn into_ids(self) -> Vec<i64> {
         self.ids
     }
 
     #[inline]
-    pub(super) fn ticket(&mut self, id: i64) -> u32 {
+    pub(in crate::formats) fn ticket(&mut self, id: i64) -> u32 {
         let slot = self.slot(id);
         if self.slots[slot] != FREE {
             return self.slots[slot];

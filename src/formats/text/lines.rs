@@ -10,16 +10,27 @@ use crate::error::{Error, Result};
 /// Room for a METIS vertex with twenty million neighbours.
 pub(super) const MAX_LINE_BYTES: usize = 256 << 20;
 
-/// A line of a file.
+/// A line of a text file, or a row of a Parquet file.
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct Place<'a> {
     pub(super) path: &'a Path,
+    /// From 1. It is 0 for the file as a whole.
     pub(super) line: u64,
+    unit: &'static str,
 }
 
 impl<'a> Place<'a> {
     pub(in crate::formats) fn new(path: &'a Path, line: u64) -> Self {
-        Self { path, line }
+        Self { path, line, unit: "line" }
+    }
+
+    #[cfg(feature = "parquet")]
+    pub(in crate::formats) fn row(path: &'a Path, row: u64) -> Self {
+        Self { path, line: row, unit: "row" }
+    }
+
+    pub(in crate::formats) fn after(self, lines: u64) -> Self {
+        self.at(self.line + lines)
     }
 
     /// Another line of the same file.
@@ -28,7 +39,10 @@ impl<'a> Place<'a> {
     }
 
     pub(in crate::formats) fn error(self, problem: impl Display) -> Error {
-        Error::input_at(self.path, format_args!("line {}", self.line), problem)
+        if self.line == 0 {
+            return Error::input(self.path, problem);
+        }
+        Error::input_at(self.path, format_args!("{} {}", self.unit, self.line), problem)
     }
 
     pub(super) fn warn(self, doubt: impl Display) {
@@ -111,7 +125,7 @@ impl<'a> Lines<'a> {
 
     /// The place of the next line.
     pub(super) fn next_place(&self) -> Place<'a> {
-        self.place.at(self.place.line + 1)
+        self.place.after(1)
     }
 
     /// The next line, without its end.

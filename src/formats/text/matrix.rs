@@ -2,6 +2,7 @@
 //! an empty cell is no arc. A header and a first column may label the vertices.
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::collector::Collector;
 use super::column_names::simplified;
@@ -9,9 +10,9 @@ use super::lines::{Lines, Place, quoted};
 use super::numbering::{Numbering, Vertices};
 use super::store::Kind;
 use super::table::{MAX_TITLE_ROWS, Row, Sample, is_missing, is_number, is_word};
-use super::weight::{number, with_decimal_point};
+use super::weight::{Decimals, number};
 use crate::error::Result;
-use crate::formats::{Delimiter, ReadOptions};
+use crate::formats::ReadOptions;
 
 /// Where the labels and the cells of a matrix are.
 struct Shape {
@@ -25,7 +26,7 @@ struct Shape {
 
 /// Whether a table's first column repeats its header, which no edge list's does.
 pub(super) fn has_labels(sample: &Sample) -> bool {
-    labelled(sample).is_some_and(|shape| {
+    labelled(sample, false).is_some_and(|shape| {
         // pandas writes an edge list with no names under `,0,1`, and numbers its rows alike.
         let is_default = shape.labels.iter().zip(0..).all(|(label, at)| label.parse() == Ok(at));
         let rows = &sample.rows[sample.rows.len().saturating_sub(shape.size)..];
@@ -36,38 +37,52 @@ pub(super) fn has_labels(sample: &Sample) -> bool {
     })
 }
 
-/// The shape of a matrix whose rows and columns both have labels.
-fn labelled(sample: &Sample) -> Option<Shape> {
+/// The shape of a matrix whose rows and columns both have labels. A number in the corner marks a
+/// row of data, unless the user has said that there `is_header`.
+fn labelled(sample: &Sample, is_header: bool) -> Option<Shape> {
     (0..sample.rows.len().min(MAX_TITLE_ROWS)).find_map(|at| {
         let (header, rows) = sample.rows[at..].split_first()?;
         let size = header.width().max(rows.iter().map(Row::width).max()?) - 1;
         // R's write.table leaves out the corner.
         let has_corner = header.fields.len() > size;
-        let labels = header.fields.get(usize::from(has_corner)..)?.get(..size)?;
-        let is_header = !is_number(header.get(0)) || header.text.starts_with('"') && !has_corner;
-        let is_square = if sample.is_whole { rows.len() == size } else { rows.len() <= size };
+        let labels = header.to_names().get(usize::from(has_corner)..)?.get(..size)?.to_vec();
+        let is_header =
+            is_header || !is_number(header.get(0)) || (header.text.starts_with('"') && !has_corner);
         let is_titled = sample.rows[..at].iter().all(|title| title.width() < header.width());
-        let has_margin = rows.iter().filter(|row| row.get(0).is_empty()).count() > 1
-            || labels.iter().filter(|label| label.is_empty()).count() > 1;
-        if size < 2 || has_margin || !is_header || !is_square || !is_titled {
+        if size < 2 || !is_header || !is_titled {
             return None;
         }
-        let labels: Vec<String> = labels.iter().map(|label| label.to_string()).collect();
-        let mut unseen = Unseen::new(&labels);
-        let fits = |(position, row): (usize, &Row)| {
-            unseen.take(row.get(0), position).is_some()
-                && row.fields[1..].iter().all(|cell| value(cell, true).is_some())
-        };
+        // Three names in step are enough. Whatever is then wrong with the matrix is refused as such.
+        let in_step = labels
+            .iter()
+            .zip(rows)
+            .take_while(|(label, row)| is_word(label) && *label == row.get(0));
+        let has_numbers = rows[0].fields[1..].iter().any(|cell| is_number(cell));
+        let is_matrix =
+            (has_numbers && in_step.count() >= 3) || is_square(&labels, rows, sample.is_whole);
         let first_line = header.place.line + 1;
-        let is_matrix = rows.iter().enumerate().all(fits);
         is_matrix.then_some(Shape { size, labels, has_row_labels: true, first_line })
     })
+}
+
+/// Whether each row is one of the labels and then numbers. One label may be blank, but more are
+/// the empty margin of another kind of table.
+fn is_square(labels: &[String], rows: &[Row], are_all: bool) -> bool {
+    let mut unseen = Unseen::new(labels);
+    let fits = |(position, row): (usize, &Row)| {
+        unseen.take(row.get(0), position).is_some()
+            && row.fields[1..].iter().all(|cell| value(cell).is_some())
+    };
+    (rows.len() == labels.len() || !are_all)
+        && rows.iter().filter(|row| row.get(0).is_empty()).count() <= 1
+        && labels.iter().filter(|label| label.is_empty()).count() <= 1
+        && rows.iter().enumerate().all(fits)
 }
 
 /// The shape of a matrix that has a header, or labels on its rows, or neither.
 fn unlabelled(sample: &Sample, options: &ReadOptions) -> Shape {
     let (first, last) = (&sample.rows[0], &sample.rows[sample.rows.len() - 1]);
-    let is_label = |cell: &str| is_word(cell) && value(cell, true).is_none();
+    let is_label = |cell: &str| is_word(cell) && value(cell).is_none();
     let size = first.width();
     let counts_from = |start| first.fields.iter().zip(start..).all(|(f, n)| f.parse() == Ok(n));
     let is_numbering =
@@ -93,10 +108,13 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
     if sample.rows.is_empty() {
         return Ok(Vertices::from_one(0));
     }
-    let shape = labelled(&sample).filter(|_| options.header != Some(false));
+    let shape =
+        labelled(&sample, options.header == Some(true)).filter(|_| options.header != Some(false));
     let Shape { size, mut labels, has_row_labels, first_line } =
         shape.unwrap_or_else(|| unlabelled(&sample, options));
     let (dialect, has_header) = (sample.dialect, !labels.is_empty());
+    let cells = sample.rows.iter().skip(1).flat_map(|row| &row.fields[1..]);
+    let decimals = Decimals::of(dialect.delimiter, cells.map(|cell| &cell[..]));
     let mut unseen = Unseen::new(&labels);
     labels.resize(size, String::new());
     let mut row_count = 0;
@@ -124,13 +142,13 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
         }
         row_count += 1;
         for (cell, head) in cells[..size].iter().zip(0..).filter(|(cell, _)| **cell != "0") {
-            let weight =
-                value(cell, dialect.delimiter == Delimiter::SEMICOLON).ok_or_else(|| {
-                    row.place.error(format!("expected a number, found {}", quoted(cell)))
-                })?;
+            let weight = value(cell).ok_or_else(|| {
+                row.place.error(format!("expected a number, found {}", quoted(cell)))
+            })?;
             if weight != 0.0 {
-                let weight = collector.check(weight, cell, row.place)?;
-                collector.push(Kind::Arc, [tail as u32, head], weight);
+                let text = if is_number(cell) { cell } else { "1" };
+                let text = collector.with_point(text, decimals, row.place)?;
+                collector.link(Kind::Arc, [tail as u32, head], Some(&text), row.place)?;
             }
         }
         Ok(())
@@ -158,13 +176,13 @@ fn not_square(place: Place, size: usize) -> crate::Error {
 }
 
 /// The weight in a cell, which is 0 for no arc.
-fn value(cell: &str, decimal_commas: bool) -> Option<f64> {
+fn value(cell: &str) -> Option<f64> {
     if is_missing(cell) || cell == "-" || cell.eq_ignore_ascii_case("false") {
         Some(0.0)
     } else if cell.eq_ignore_ascii_case("true") {
         Some(1.0)
     } else {
-        number(&with_decimal_point(cell, decimal_commas).0)
+        number(&cell.replacen(',', ".", 1)).filter(|_| is_number(cell))
     }
 }
 
@@ -199,8 +217,9 @@ impl Unseen {
     /// The column of the row at `position`: the one with its label, or else the one in its place
     /// if their labels differ only as R and pandas change them.
     fn take(&mut self, label: &str, position: usize) -> Option<usize> {
+        let plain = |text: &str| simplified(&text.nfc().collect::<String>());
         let is_alike = |column: &str| {
-            let (ours, theirs) = (simplified(label), simplified(column));
+            let (ours, theirs) = (plain(label), plain(column));
             label.is_empty()
                 || column.is_empty()
                 || column.starts_with("Unnamed: ")

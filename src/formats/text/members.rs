@@ -84,8 +84,7 @@ impl Member {
     /// `NAME.e`.
     fn goes_with(&self, graph: &Self) -> bool {
         let rest = |suffix| self.name.strip_prefix(graph.name.strip_suffix(suffix)?);
-        let is_suitesparse = graph.is_surely_the_graph();
-        rest(".mtx").is_some_and(|rest| is_suitesparse && rest.starts_with('_'))
+        rest(".mtx").is_some_and(|rest| rest.starts_with('_'))
             || rest(".e").is_some_and(|rest| rest.starts_with('-') && !rest.contains('.'))
     }
 }
@@ -105,8 +104,12 @@ pub(super) fn choose(archive: &Path, members: &[Member], wanted: Option<&Path>) 
     }
     let best = members.iter().map(|member| member.likelihood).max().max(Some(Likelihood::Slight));
     let likely = || members.iter().enumerate().filter(|(_, m)| Some(m.likelihood) == best);
-    let graphs: Vec<(usize, &Member)> =
-        likely().filter(|(_, member)| !likely().any(|(_, main)| member.goes_with(main))).collect();
+    let leaders = likely().map(|(_, member)| member);
+    let leaders: Vec<&Member> =
+        leaders.filter(|m| m.is_surely_the_graph() || m.name.ends_with(".e")).collect();
+    let graphs: Vec<(usize, &Member)> = likely()
+        .filter(|(_, member)| !leaders.iter().any(|graph| member.goes_with(graph)))
+        .collect();
     match graphs[..] {
         [] => refuse(format!("there is no graph in this archive; it holds {all}")),
         [(position, graph)] => {

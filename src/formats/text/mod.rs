@@ -32,7 +32,7 @@ mod tests;
 mod tntp;
 mod unpack;
 mod vertex_lists;
-mod weight;
+pub(super) mod weight;
 mod xml;
 
 use std::path::Path;

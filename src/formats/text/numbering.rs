@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::graph::Labels;
 
 /// Tickets take 32 bits, which halves the memory of the arcs that wait for the end of the file.
-pub(super) const MAX_VERTICES: u64 = 4_000_000_000;
+pub(in crate::formats) const MAX_VERTICES: u64 = 4_000_000_000;
 
 /// All the vertices of a file, in their final order.
 pub(in crate::formats) struct Vertices {

@@ -7,6 +7,7 @@ use super::edge_list::{Columns, Links};
 use super::lines::{Lines, Place, listed};
 use super::numbering::{Numbering, Vertices};
 use super::table::{Row, is_id};
+use super::weight::Decimals;
 use crate::error::Result;
 use crate::formats::{ReadOptions, Weights};
 
@@ -46,7 +47,7 @@ pub(super) fn read(lines: &mut Lines, collector: &mut Collector) -> Result<Verti
             if !is_link(text) {
                 return Err(place.error("expected a link, which starts with two numbers"));
             }
-            links.take(&Row { fields, text, place }, false)?;
+            links.take(&Row { fields, text, place }, Decimals::default())?;
         }
     }
 

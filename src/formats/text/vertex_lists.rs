@@ -10,9 +10,8 @@ use super::column_names::{is_vertex_name, weight_rank};
 use super::lines::{Lines, Place, quoted};
 use super::numbering::whole_number;
 use super::table::{MAX_TITLE_ROWS, Sample, is_number};
-use super::weight::{number, with_decimal_point};
+use super::weight::{Decimals, number};
 use crate::error::{Error, Result};
-use crate::formats::Delimiter;
 use crate::graph::{Graph, Label, Labels};
 use crate::world::World;
 
@@ -55,7 +54,6 @@ fn read_entries(lines: &mut Lines) -> Result<Vec<(u64, String)>> {
 }
 
 /// The vertices of a table of two columns, each with its weight, which is finite and not negative.
-#[allow(dead_code)]
 pub(crate) fn read_vertex_weights(
     world: &World,
     graph: &Graph,
@@ -120,13 +118,14 @@ fn is_title(cells: &[String]) -> bool {
 
 /// The rows that have fields, each after its line number, with points for decimal commas.
 fn read_cells(lines: &mut Lines) -> Result<Vec<(u64, Vec<String>)>> {
-    let dialect = Sample::take(lines, None)?.dialect;
-    let decimal_commas = dialect.delimiter == Delimiter::SEMICOLON;
+    let sample = Sample::take(lines, None)?;
+    let last_cells = sample.rows.iter().map(|row| row.get(row.width() - 1));
+    let (dialect, decimals) = (sample.dialect, Decimals::of(sample.dialect.delimiter, last_cells));
     let mut rows = Vec::new();
     dialect.read_all(lines, |row| {
         let mut cells: Vec<String> = (0..row.width()).map(|at| row.get(at).to_owned()).collect();
         if let [_, .., last] = &mut cells[..] {
-            *last = with_decimal_point(last, decimal_commas).0.into_owned();
+            *last = decimals.with_point(last, row.place)?.into_owned();
         }
         if !cells.is_empty() {
             rows.push((row.place.line, cells));

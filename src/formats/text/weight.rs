@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use super::column_names::weight_rank;
 use super::lines::{Place, quoted};
+use super::table::is_number;
 use crate::error::Result;
-use crate::formats::{ReadOptions, Weights};
+use crate::formats::{Delimiter, ReadOptions, Weights};
 
 /// A number with a point, or with the `D` of Fortran for its exponent.
 pub(super) fn number(text: &str) -> Option<f64> {
@@ -15,16 +16,47 @@ pub(super) fn number(text: &str) -> Option<f64> {
     })
 }
 
-/// A number with its decimal comma made a point, and whether that comma could have marked
-/// thousands, as in `1,250`. Unless `decimal_commas` are usual, such a number is left to be refused.
-pub(super) fn with_decimal_point(text: &str, decimal_commas: bool) -> (Cow<'_, str>, bool) {
-    let Some((whole, fraction)) = text.split_once(',') else { return (text.into(), false) };
-    let may_be_thousands = fraction.len() == 3 && (1..=3).contains(&whole.len()) && whole != "0";
-    let pointed = format!("{whole}.{fraction}");
-    if number(&pointed).is_none() || (may_be_thousands && !decimal_commas) {
-        return (text.into(), false);
+/// How a table marks the decimals of its weights. It settles `1,250` and `1.250`, in which the mark
+/// could as well group thousands.
+#[derive(Clone, Copy, Default)]
+pub(in crate::formats) struct Decimals {
+    /// Semicolons separate the fields, as they do where the decimal mark is a comma.
+    expects_commas: bool,
+    pub(super) has_commas: bool,
+}
+
+impl Decimals {
+    /// `weights` are those of the first rows.
+    pub(super) fn of<'a>(delimiter: Delimiter, mut weights: impl Iterator<Item = &'a str>) -> Self {
+        let has_commas = weights.any(|weight| weight.contains(',') && is_number(weight));
+        Self { expects_commas: delimiter == Delimiter::SEMICOLON, has_commas }
     }
-    (pointed.into(), may_be_thousands)
+
+    /// A weight with a point for its decimal mark. One whose mark is in doubt is refused.
+    pub(super) fn with_point<'a>(self, text: &'a str, place: Place) -> Result<Cow<'a, str>> {
+        let is_comma = text.contains(',');
+        if may_group_thousands(text)
+            && (if is_comma { !self.expects_commas } else { self.has_commas })
+        {
+            return Err(place.error(format!(
+                "the weight {} may have a decimal mark or a mark for thousands; write the weights \
+                 with decimal points and no other marks",
+                quoted(text)
+            )));
+        }
+        Ok(if is_comma && is_number(text) { text.replace(',', ".").into() } else { text.into() })
+    }
+}
+
+pub(super) fn may_group_thousands(text: &str) -> bool {
+    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    text.split_once([',', '.']).is_some_and(|(whole, fraction)| {
+        fraction.len() == 3
+            && (1..=3).contains(&whole.len())
+            && whole != "0"
+            && is_digits(whole)
+            && is_digits(fraction)
+    })
 }
 
 /// The value of `key` in the Python dictionary that networkx writes after an edge's ends.

@@ -28,14 +28,19 @@ fn two_readings_are_both_shown_and_either_can_be_chosen() {
     add("g.txt", triples, "--source-column 1 --target-column 2").has("a>likes b>likes");
     add("g.csv", "2024-01-01,a,b\n2024-01-02,b,c\n", "--source-column 2 --target-column 3")
         .has("a>b b>c");
-    let contacts: String =
-        (0..30).map(|time| format!("{} {} {}\n", 10_000 + time, time % 2, time % 2 + 1)).collect();
+    let contacts: String = (0..30)
+        .map(|time| format!("{} {} {}\n", 1_700_000_000 + time, time % 2, time % 2 + 1))
+        .collect();
+    let roads = "0 0 1 0.5\n1 0 6 0.25\n2 1 2 0.5\n3 2 3 1.5\n";
+    add("g.cedge", roads, "--source-column 2 --target-column 3")
+        .has("0>1:0.5 0>6:0.25 1>2:0.5 2>3:1.5");
+    add("g.txt", "e 1 2\ne 2 3\n", "--source-column 2 --target-column 3").has("1>2 2>3");
     add("g.dat", &contacts, "--source-column 2 --target-column 3").has("0>1 1>2");
 }
 
 #[test]
 fn about_headers() {
-    add("g.csv", "caller,callee\na,b\nb,c\n", "--header").has("a>b b>c").calmly();
+    add("g.csv", "who,whom\na,b\nb,c\n", "--header").has("a>b b>c").calmly();
     add("g.csv", "p,q\n1,2\n", "--no-header").has("p>q 1>2").calmly();
     follow("g.csv", "0,1\n5,6\n", "read g.csv", "--header").has("5>6");
     follow("g.csv", "source,target\na,b\n", "a header", "--no-header").has("source>target a>b");
@@ -64,6 +69,7 @@ fn about_formats_and_delimiters() {
     add("g.txt", "0 1 0\n0 0 1\n0 0 0\n", "--format matrix").has("1>2:1 2>3:1");
     add("g.csv", "a,b,c\n0,1,0\n0,0,1\n0,0,0\n", "--format matrix").has("a>b:1 b>c:1");
     add("g.csv", "0,1,2\n0,1,0\n0,0,1\n0,0,0\n", "--format matrix").has("0>1:1 1>2:1");
+    add("g.csv", "a,0,2,0\nb,0,0,3\nc,0,0,0\n", "--format matrix").has("a>b:2 b>c:3");
     add("g.graph", "2 1\n1 2\n2 1\n1 3\n", "--format edgelist").has("1>2 1>3 2>1");
     add("g.mtx", "1 2\n2 3\n", "--format edgelist").has("1>2 2>3");
     add("g.graph", "3 2\n2\n3\n\n", "--directed").has("1>2 2>3");

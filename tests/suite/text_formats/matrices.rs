@@ -18,6 +18,14 @@ fn labels_on_rows_and_columns_mark_a_matrix() {
     read("g.csv", ",a,,c\na,0,1,0\n,0,0,1\nc,0,0,0\n").has("a>unnamed:2:1 unnamed:2>c:1");
     read("g.csv", ",X7,New.York\n7,0,1\nNew York,0,0\n").has("7>New York:1");
     read("g.csv", ",0,1,2\n0,0,1,0\n1,0,0,1\n2,0,0,0\n").has("0>1:1 1>2:1");
+    read("g.csv", ",Zo\u{e9},b\nZoe\u{301},0,1\nb,0,0\n").has("Zoe\u{301}>b:1");
+    refuse("g.csv", ",a,b,c\na,0,#REF!,0\nb,0,0,1\nc,0,0,0\n", "line 2: expected a number");
+    refuse(
+        "g.csv",
+        ",a,b,c\na,0,4,2\nb,3,0,1\nc,5,7,0\nTotal,8,11,3\n",
+        "line 5: this is no 3 by 3",
+    );
+    read("g.csv --format matrix --header", "0,7,9\n7,0,1\n9,0,0\n").has("7>9:1");
     read("g.csv", "1,2,3\n2,5,1\n3,4,1\n").has("1>2:3 2>5:1 3>4:1");
     read("g.csv", ",source,target\n,1,2\n,2,3\n").has("1>2 2>3");
 }

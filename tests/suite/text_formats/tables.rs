@@ -27,6 +27,9 @@ fn separators_and_decimal_commas() {
     read("g.csv", "a,b\nb,c\nc,x;y\nc,d\n").has("a>b b>c c>x;y c>d");
     read("g.csv", "1;2;3\n2;3;1.234,5\n").has("1>2:3 2>3:NaN").logs("line 2: this weight is not");
     refuse("g.tsv --weighted", "1\t2\t1,250\n", "line 1: the weight \"1,250\"");
+    refuse("g.csv --weighted", "1;2;1.200\n2;3;0,5\n", "line 1: the weight \"1.200\" may have");
+    read("g.csv", "1;2;1.200\n2;3;0,5\n").has("1>2:NaN 2>3:0.5").logs("mark for thousands");
+    read("g.csv", "1;2;1.200\n2;3;0.5\n").has("1>2:1.2 2>3:0.5").calmly();
     refuse("g.csv", "source,target,weight\n1,2,0,5\n", "line 2: 4 fields where 3");
 }
 
@@ -59,6 +62,7 @@ fn other_delimiters_may_stand_inside_fields() {
         read(&arguments, "g|1|x,g|2|x\ng|2|x,g|3|x\n").has("g|1|x>g|2|x g|2|x>g|3|x");
         read(&arguments, "Mary Ann Lee,Bo\nJo Ann Kim,Cy\n").has("Mary Ann Lee>Bo Jo Ann Kim>Cy");
     }
+    read("g.txt", "a b\t5\nb c\t6\n").has("a>b:5 b>c:6");
     read("g.txt", "a b 0,5\nc d 1,5\n").has("a>b:0.5 c>d:1.5");
     read("g.txt", "a b red,tall\nb c red,short\n").has("a>b b>c");
     read("g.txt --format csv", "a,b,x\ty\nc,d,x\ty\n").has("a>b c>d");
@@ -86,11 +90,21 @@ fn brackets_and_arrows() {
 
 #[test]
 fn column_names_are_known_by_their_look() {
-    for header in
-        ["id_0,id_1", "numeric_id_1,numeric_id_2", "Gene A,Gene B", "V1,V2", "_c0,_c1", "0,1"]
-    {
+    for header in [
+        "id_0,id_1",
+        "numeric_id_1,numeric_id_2",
+        "Gene A,Gene B",
+        "V1,V2",
+        "_c0,_c1",
+        "citing,cited",
+        "hero1,hero2",
+        "0,1",
+    ] {
         read("g.csv", format!("{header}\na,b\nb,c\n")).has("a>b b>c");
     }
+    read("g.csv", "CDK1,CDK2\nTP53,MYC\n").has("CDK1>CDK2 TP53>MYC");
+    read("g.csv", "id,friend,since\n1,2,2001\n2,3,2002\n").has("1>2:2001 2>3:2002");
+    read("g.txt", "Flights from Paris to Rome\nsrc dst\n1 2\n").has("1>2");
     read("g.csv", "u,v,key,length\n1,2,0,3.5\n2,3,0,4\n").has("1>2:3.5 2>3:4").calmly();
     read("g.csv", "LINK,A,B\n101,1,2\n102,2,3\n").has("1>2 2>3").calmly();
     read("g.csv", "id,from_stop,to_stop\n1,1,2\n2,2,3\n").has("1>2 2>3").calmly();
@@ -121,6 +135,7 @@ fn names_keep_every_character() {
         .has("New York>San José Paris, TX>New York");
     read("g.txt", "\"New York\" Boston\n").has("New York>Boston");
     read("g.txt", "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n").has("(0, 0)>(0, 1) (0, 1)>(1, 1)");
+    read("g.tsv", "%note x\n%C3%89ire\tb\n").has("%C3%89ire>b");
     read("g.csv", "# tags\n#rust,#mpi\n#mpi,c\n").has("#rust>#mpi #mpi>c");
     read("g.csv", "a,b\n#rust,b\n").has("a>b").logs("line 2: skipped as a comment");
     read("g.csv", "source,target,note\na,b,\"two\nlines\"\nb,c,\n").has("a>b b>c").calmly();
@@ -230,7 +245,7 @@ fn adjacency_lists_and_matrices_do_not_pass_as_edge_lists() {
     refuse("g.txt", "0: 1 2\n1: 2 0\n", "adjacency list");
     refuse("g.txt", "0 1 2 3\n1 0 2 3\n2 0 1 3\n3 0 1 2\n", "adjacency list");
     refuse("g.txt", "0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix");
-    refuse("g.csv", ",x,y,z\na,0,1,0\nb,1,0,1\n", "rows and columns stand for different things");
+    refuse("g.csv", ",x,y,z\na,0,1,0\nb,1,0,1\n", "a matrix with labels on its rows");
     refuse("g.csv", "a,b,c,d\nb,c,,\nc,d,,\n", "adjacency list");
     for text in [
         "a -> b, c\nb -> c, d\n",
@@ -246,5 +261,6 @@ fn adjacency_lists_and_matrices_do_not_pass_as_edge_lists() {
     read("g.txt", "1 2 1 1700000000\n").has("1>2:1").logs("after the first 3 are ignored");
     read("g.txt", "4 2\n1 2\n2 3\n").logs("if it counts the vertices and edges");
     read("g.txt", "0 1 1\n1 2 1\n0 2 5\n").has("0>1:1 0>2:5 1>2:1").calmly();
+    read("g.txt", "2 1 1 1\n3 1 1 1\n4 1 1 1\n").has("2>1:1 3>1:1 4>1:1");
     read("g.txt", "0 1\n1 0\n").has("0>1 1>0").calmly();
 }

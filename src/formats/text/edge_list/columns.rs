@@ -1,12 +1,11 @@
 //! Works out what the columns of an edge list mean, and refuses to guess where that is in doubt.
 
-use rustc_hash::FxHashSet;
-
+use super::lookalikes::{could_be_ends, rival_ends};
 use crate::error::Result;
 use crate::formats::text::column_names::{self, is_note_name, is_row_name, weight_rank};
 use crate::formats::text::lines::{Place, listed, quoted};
 use crate::formats::text::store::Kind;
-use crate::formats::text::table::{Row, is_attributes, is_id, is_number, is_word, links_up};
+use crate::formats::text::table::{Row, is_attributes, is_id, is_number, is_word};
 use crate::formats::{ReadOptions, Weights};
 
 #[derive(Clone)]
@@ -122,56 +121,30 @@ impl Columns {
         let mut values = rows.iter().map(|row| row.get(next)).filter(|value| !value.is_empty());
         let has_words = values.clone().next().is_some() && values.all(is_word) && !has_attributes;
         columns.weight = columns.weight.or((!has_words).then_some(next));
-        if !ends_are_chosen(options) {
-            columns.check_unnamed(rows, next, has_words)?;
+        if ends_are_chosen(options) {
+            return Ok(columns);
         }
-        Ok(columns)
-    }
 
-    /// Refuses ends that never meet, if one of them does meet the words in column `next`. Otherwise
-    /// logs how the first row is read, where that may be a surprise.
-    fn check_unnamed(&self, rows: &[Row], next: usize, has_words: bool) -> Result<()> {
-        let (first, place) = (&rows[0], rows[0].place);
         let edge = |[tail, head]: [usize; 2]| {
             format!("an edge from {} to {}", quoted(first.get(tail)), quoted(first.get(head)))
         };
-        let choice = |[tail, head]: [usize; 2]| {
-            format!("`source_column={}` `target_column={}`", tail + 1, head + 1)
-        };
-        let rival = self.ends.map(|end| [end, next]).into_iter().find(|&pair| links_up(rows, pair));
-        let rival = rival.filter(|_| !links_up(rows, self.ends));
-        let used = next + usize::from(!has_words);
-        match rival {
-            Some(rival) if has_words => {
-                let [ours, other] =
-                    [self.ends, rival].map(|e| format!("{} with {}", edge(e), choice(e)));
-                return Err(
-                    place.error(format!("this is {ours}, but {other}; pass one of the two"))
-                );
-            }
-            // Contact logs have a time and then two ids.
-            Some(rival)
-                if rival[0] == self.ends[1]
-                    && rows.len() >= 20
-                    && are_times(rows, self.ends[0]) =>
-            {
-                let (ours, other) = (edge(self.ends), choice(rival));
-                place.warn(format!("read as {ours}; if the first column is a time, pass {other}"));
-            }
-            _ if first.width() > used => place.warn(format!(
-                "with no header, this is read as {}, and the fields after the first {used} are \
-                 ignored; to choose, pass `source_column` and `target_column`",
-                edge(self.ends)
-            )),
-            _ if !self.ends.iter().any(|&end| is_id(first.get(end))) => {
-                place.note(format!(
-                    "read as {}; if it is a header, pass `header=true`",
-                    edge(self.ends)
-                ));
-            }
-            _ => {}
+        if let Some(rival) = rival_ends(rows, ends) {
+            let [ours, other] = [ends, rival].map(|[tail, head]| {
+                let choice = format!("`source_column={}` `target_column={}`", tail + 1, head + 1);
+                format!("{} with {choice}", edge([tail, head]))
+            });
+            return Err(place.error(format!("this is {ours}, but {other}; pass one of the two")));
         }
-        Ok(())
+        let (edge, used) = (edge(ends), next + usize::from(!has_words));
+        if first.width() > used {
+            place.warn(format!(
+                "with no header, this is read as {edge}, and the fields after the first {used} are \
+                 ignored; to choose, pass `source_column` and `target_column`"
+            ));
+        } else if !ends.iter().any(|&end| is_id(first.get(end))) {
+            place.note(format!("read as {edge}; if it is a header, pass `header=true`"));
+        }
+        Ok(columns)
     }
 
     fn others(&self) -> impl Iterator<Item = usize> {
@@ -219,33 +192,4 @@ pub(super) fn arrow(field: &str) -> Option<Kind> {
         "--" | "<->" | "↔" => Some(Kind::Edge),
         _ => None,
     }
-}
-
-/// Whether nothing speaks against the columns `first` and `first + 1` being the ends.
-fn could_be_ends(names: &[String], rows: &[Row], first: usize) -> bool {
-    let name = |offset: usize| names.get(first + offset).map_or("", |name| name);
-    let is_weight = |offset: usize| weight_rank(name(offset), None).is_some();
-    if (0..2).any(|end| is_note_name(name(end)) || (is_weight(end) && name(end).len() > 1)) {
-        return false;
-    }
-    // The first column may number the rows: those of a table of edges, or of one of vertices.
-    let values: FxHashSet<&str> = rows.iter().map(|row| row.get(first)).collect();
-    let has_room = !name(2).is_empty() && !is_weight(2);
-    let is_named_so = is_row_name(name(0)) && (has_room || name(1).eq_ignore_ascii_case("name"));
-    let looks_so = has_room
-        && !links_up(rows, [first, first + 1])
-        && links_up(rows, [first + 1, first + 2])
-        && rows.windows(2).all(|two| step(two, first) == Some(1));
-    !(values.len() == rows.len() && (is_named_so || looks_so))
-}
-
-/// Whether a column holds large numbers that never fall.
-fn are_times(rows: &[Row], column: usize) -> bool {
-    rows[0].get(column).len() >= 5
-        && rows.windows(2).all(|two| step(two, column).is_some_and(|step| step >= 0))
-}
-
-/// By how much a column of whole numbers grows from one row to the next.
-fn step(two: &[Row], column: usize) -> Option<i64> {
-    two[1].get(column).parse::<i64>().ok()?.checked_sub(two[0].get(column).parse().ok()?)
 }

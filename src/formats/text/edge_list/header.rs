@@ -42,12 +42,18 @@ fn by_name(rows: &[Row], options: &ReadOptions) -> Option<usize> {
         let row = &rows[at];
         // Vertices too are called `node1`, so a row like those above it needs better evidence.
         let follows_its_like = rows[..at].iter().any(|above| above.width() == row.width());
-        let is_clear = |ends: &[usize; 2]| {
-            let is_numbered = row.get(ends[0]).ends_with(['0', '1']);
-            !(is_numbered && follows_its_like) && !recurs(&rows[at..], *ends)
+        let named = column_names::named_ends(&row.fields);
+        let is_weak = named.is_none_or(|[tail, _]| row.get(tail).ends_with(['0', '1']));
+        let alike = || column_names::are_column_like([row.get(0), row.get(1)]).then_some([0, 1]);
+        // A title may say "from" and "to", but not above columns that are there.
+        let is_there =
+            |end| rows.len() == at + 1 || rows[at + 1..].iter().any(|row| end < row.fields.len());
+        let is_clear = |ends: [usize; 2]| {
+            !(is_weak && follows_its_like)
+                && ends.into_iter().all(is_there)
+                && !recurs(&rows[at..], ends)
         };
-        is_asked_for(row, options)
-            || column_names::named_ends(&row.fields).as_ref().is_some_and(is_clear)
+        is_asked_for(row, options) || named.or_else(alike).is_some_and(is_clear)
     })
 }
 
@@ -78,7 +84,7 @@ fn by_contrast(rows: &[Row], options: &ReadOptions) -> Option<usize> {
         return None;
     }
     let header = &rows[at];
-    let names: Vec<String> = header.fields.iter().map(|name| name.to_string()).collect();
+    let names = header.to_names();
     let is_plain = names[0].is_empty() || column_names::hinted_ends(&names).is_some();
     if !is_plain && options.source_column.is_none() {
         let names = listed(&names);
@@ -115,14 +121,11 @@ fn stands_out(rows: &[Row]) -> bool {
         is_new(name)
             && (is_note_name(name) || is_row_name(name) || weight_rank(name, None).is_some())
     };
-    let columns = 0..first.width();
+    let has_ids = (contrasts(0) && (contrasts(1) || is_row_name(first.get(0))))
+        || (below.len() >= 3 && (contrasts(0) || contrasts(1)));
+    let is_measure = |at: usize| contrasts(at) || weight_rank(first.get(at), None).is_some();
     (0..2).all(|end| is_word(first.get(end)) && is_new(first.get(end)))
-        && ((contrasts(0) && contrasts(1))
-            || (below.len() >= 3 && (contrasts(0) || contrasts(1)))
-            || (is_row_name(first.get(0)) && contrasts(0))
-            || columns
-                .clone()
-                .skip(2)
-                .any(|at| contrasts(at) || weight_rank(first.get(at), None).is_some())
-            || columns.filter(|&column| is_usual(column)).count() >= 2)
+        && (has_ids
+            || (2..first.width()).any(is_measure)
+            || (0..first.width()).filter(|&column| is_usual(column)).count() >= 2)
 }

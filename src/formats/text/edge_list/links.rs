@@ -2,14 +2,14 @@
 
 use super::{Columns, Layout, plain};
 use crate::error::Result;
+use crate::formats::Delimiter;
 use crate::formats::text::collector::Collector;
 use crate::formats::text::id_table::FREE;
 use crate::formats::text::lines::{Lines, Place, quoted};
 use crate::formats::text::numbering::{Numbering, Vertices};
 use crate::formats::text::store::Kind;
 use crate::formats::text::table::{Row, is_attributes, is_comment, is_number};
-use crate::formats::text::weight::{attribute, with_decimal_point};
-use crate::formats::{Delimiter, Weights};
+use crate::formats::text::weight::{Decimals, attribute};
 
 pub(in crate::formats) struct Links<'a, 'c, 'w> {
     columns: &'a Columns,
@@ -68,6 +68,7 @@ impl<'a, 'c, 'w> Links<'a, 'c, 'w> {
     fn plain_block(&mut self, lines: &mut Lines, layout: &Layout) -> Result<bool> {
         let is_simple = self.columns.direction.is_none()
             && self.prefixes.is_none()
+            && !layout.decimals.has_commas
             && layout.dialect.delimiter.0.is_ascii()
             && !plain::is_word_byte(layout.dialect.delimiter.0 as u8)
             && self.columns.weight.is_none_or(|column| !self.columns.ends.contains(&column));
@@ -129,7 +130,7 @@ impl<'a, 'c, 'w> Links<'a, 'c, 'w> {
         if self.columns.ends.iter().all(|&end| !row.get(end).is_empty()) {
             self.check_width(&row, layout)?;
         }
-        self.take(&row, delimiter == Delimiter::SEMICOLON)
+        self.take(&row, layout.decimals)
     }
 
     /// A row of another width may be an adjacency list, or hold a delimiter inside a name.
@@ -163,8 +164,8 @@ impl<'a, 'c, 'w> Links<'a, 'c, 'w> {
         Err(row.place.error(format!("{found} fields where {expected} were expected; {cure}")))
     }
 
-    /// Takes a row's link. With `decimal_commas`, a weight such as `1,250` is no thousand.
-    pub(in crate::formats) fn take(&mut self, row: &Row, decimal_commas: bool) -> Result<()> {
+    /// Takes a row's link.
+    pub(in crate::formats) fn take(&mut self, row: &Row, decimals: Decimals) -> Result<()> {
         let (columns, place) = (self.columns, row.place);
         let ends = [self.ticket(row, 0)?, self.ticket(row, 1)?];
         let kind = match columns.direction.filter(|&column| !row.get(column).is_empty()) {
@@ -181,10 +182,7 @@ impl<'a, 'c, 'w> Links<'a, 'c, 'w> {
             let key = options.weight_column.as_deref().unwrap_or("weight");
             weight = attribute(weight, key).unwrap_or_default();
         }
-        let (weight, is_doubtful) = with_decimal_point(weight, decimal_commas);
-        if is_doubtful && options.weights() != Weights::Ignore {
-            self.collector.warn_once(place, "commas in weights are read as decimal marks");
-        }
+        let weight = self.collector.with_point(weight, decimals, place)?;
         self.count += 1;
         self.collector.link(kind, ends, Some(&weight), place)
     }

@@ -1,10 +1,12 @@
-//! Keeps adjacency matrices and adjacency lists from passing as edge lists.
+//! Tables that would pass for an edge list with its ends in the first two columns, but are not:
+//! matrices, adjacency lists, and edge lists with their ends elsewhere.
 
 use rustc_hash::FxHashSet;
 
 use super::columns::arrow;
 use crate::error::Result;
-use crate::formats::text::table::{Row, is_attributes, is_id, is_word, links_up};
+use crate::formats::text::column_names::{is_note_name, is_row_name, weight_rank};
+use crate::formats::text::table::{Row, is_attributes, is_id, is_number, is_word, links_up};
 
 /// More columns of bare numbers than this are a matrix, even if its end is out of sight.
 const WIDEST_EDGE_LIST: usize = 16;
@@ -18,10 +20,10 @@ pub(super) fn refuse(has_header: bool, rows: &[Row]) -> Result<()> {
         format!(
             "this looks like an adjacency matrix; if so, pass `format=matrix`, or {IF_IT_IS_EDGES}"
         )
-    } else if is_incidence_matrix(rows) {
+    } else if has_labelled_rows(has_header, rows) {
         format!(
-            "this looks like a matrix whose rows and columns stand for different things; save it \
-             with one edge per row, or {IF_IT_IS_EDGES}"
+            "this looks like a matrix with labels on its rows; if its columns stand for the same \
+             vertices, pass `format=matrix`, or {IF_IT_IS_EDGES}"
         )
     } else if rows.iter().all(has_list_marks) || rows.iter().any(|row| is_attributes(row.get(1))) {
         "this looks like an adjacency list or code; save it with one edge per line, as in \
@@ -57,9 +59,22 @@ fn is_matrix(has_header: bool, rows: &[Row]) -> bool {
         || (rows.len() == width && (hollow || binary || (width > 3 && symmetric())))
 }
 
-fn is_incidence_matrix(rows: &[Row]) -> bool {
-    let is_flags = |row: &Row| row.width() > 3 && (1..row.width()).all(|at| is_binary(row.get(at)));
-    rows.len() > 1 && rows.iter().all(is_flags)
+/// Whether each row is a label and then numbers that are no ids: flags, fractions or mostly zeros.
+fn has_labelled_rows(has_header: bool, rows: &[Row]) -> bool {
+    // A first row of words is a header, though nothing else may have marked it as one.
+    let rows = &rows[usize::from(rows[0].fields.iter().all(|cell| is_word(cell)))..];
+    let cells = || rows.iter().flat_map(|row| &row.fields[1..]);
+    let zeros = |column| rows.iter().filter(|row| row.get(column).parse() == Ok(0.0)).count();
+    let is_fraction = |cell: &str| cell.parse::<f64>().is_ok_and(|value| value.fract() != 0.0);
+    rows.len() > 1
+        && rows.iter().all(|row| row.width() > 3 && (has_header || is_word(row.get(0))))
+        && are_distinct(rows, 0)
+        && cells().all(|cell| !is_word(cell))
+        && (((1..=3).all(|column| zeros(column) > 0) && cells().all(|cell| is_binary(cell)))
+            || (1..=3).all(|column| 2 * zeros(column) >= rows.len())
+            || rows.iter().any(|row| {
+                is_word(row.get(0)) && is_fraction(row.get(1)) && is_fraction(row.get(2))
+            }))
 }
 
 /// Whether a row is like `a: b c`, `a -> b, c` or `a b;`.
@@ -68,9 +83,9 @@ fn has_list_marks(row: &Row) -> bool {
     let words = || row.get(0).split(' ').chain([row.get(1)]);
     let spaced_arrow = || !row.text.contains([',', ';', '\t']) && row.text.contains(" -> ");
     row.get(0).ends_with(':')
-        || row.get(1) == ":"
+        || matches!(row.get(1), ":" | "<-")
         || (row.get(0).split_once(": ").is_some_and(|(tail, head)| is_id(tail) && is_id(head)))
-        || (row.width() <= 2 + usize::from(is_one_edge) && row.get(row.width() - 1).ends_with(';'))
+        || ((row.width() == 2 || is_one_edge) && row.get(row.width() - 1).ends_with([';', ',']))
         || (!is_one_edge && (words().any(|word| arrow(word).is_some()) || spaced_arrow()))
 }
 
@@ -86,7 +101,7 @@ fn is_regular_list(rows: &[Row]) -> bool {
             && row.get(1) != row.get(2)
             && neighbours.iter().all(|name| name != vertex && lists_back(name))
     };
-    has_one_row_per_vertex(rows) && rows.iter().all(is_mutual)
+    are_distinct(rows, 0) && rows.iter().all(is_mutual)
 }
 
 /// A spreadsheet pads the short rows of an adjacency list with empty cells.
@@ -98,10 +113,59 @@ fn is_padded_list(rows: &[Row]) -> bool {
     };
     rows.iter().all(|row| row.fields.len() == rows[0].fields.len())
         && rows.iter().any(|row| row.width() < widest)
-        && has_one_row_per_vertex(rows)
+        && are_distinct(rows, 0)
         && (2..widest.min(WIDEST_EDGE_LIST)).any(holds_vertices)
 }
 
-fn has_one_row_per_vertex(rows: &[Row]) -> bool {
-    rows.iter().map(|row| row.get(0)).collect::<FxHashSet<_>>().len() == rows.len()
+/// Whether nothing speaks against the columns `first` and `first + 1` of a header being the ends.
+pub(super) fn could_be_ends(names: &[String], rows: &[Row], first: usize) -> bool {
+    let name = |offset: usize| names.get(first + offset).map_or("", |name| name);
+    let is_weight = |offset: usize| weight_rank(name(offset), None).is_some();
+    if (0..2).any(|end| is_note_name(name(end)) || (is_weight(end) && name(end).len() > 1)) {
+        return false;
+    }
+    let has_room = !name(2).is_empty() && !is_weight(2);
+    // `id` may be a vertex's, as in `id,parent,depth`.
+    let is_a_vertex = name(0).eq_ignore_ascii_case("id")
+        && links_up(rows, [first, first + 1])
+        && !links_up(rows, [first + 1, first + 2]);
+    let numbers_rows = is_row_name(name(0))
+        && (has_room || name(1).eq_ignore_ascii_case("name"))
+        && !is_a_vertex
+        && are_distinct(rows, first);
+    let has_rival = has_room && rival_ends(rows, [first, first + 1]).is_some();
+    !numbers_rows && !has_rival
+}
+
+/// Two other columns that are as likely to be the ends as `tail` and `head` are.
+pub(super) fn rival_ends(rows: &[Row], [tail, head]: [usize; 2]) -> Option<[usize; 2]> {
+    let (next, first) = (head + 1, rows.first()?);
+    let all =
+        |column: usize, test: &dyn Fn(&str) -> bool| rows.iter().all(|row| test(row.get(column)));
+    if rows.iter().any(|row| row.width() != first.width()) {
+        return None;
+    }
+    let ends_meet = links_up(rows, [tail, head]);
+    if all(next, &is_word) {
+        // As in `a likes b`, or `2024-01-01 a b`.
+        return [[tail, next], [head, next]]
+            .into_iter()
+            .find(|&pair| !ends_meet && links_up(rows, pair));
+    }
+    // Two ids may follow a link's number, a time, or a letter such as `e`.
+    let value = |row: &Row| row.get(tail).parse::<i64>().ok();
+    let steps = || rows.windows(2).map(|two| value(&two[1])?.checked_sub(value(&two[0])?));
+    let is_numbered = rows.len() > 3 && steps().all(|step| step == Some(1));
+    let is_timed =
+        rows.len() > 3 && first.get(tail).len() >= 9 && steps().all(|step| step >= Some(0));
+    let is_lettered =
+        first.get(tail).len() == 1 && all(tail, &|cell| is_word(cell) && cell == first.get(tail));
+    let has_length = all(next + 1, &|cell| is_number(cell) && cell.contains('.'));
+    let is_rival =
+        (is_numbered && has_length) || (!ends_meet && (is_numbered || is_timed || is_lettered));
+    (is_rival && rows.len() > 1 && links_up(rows, [head, next])).then_some([head, next])
+}
+
+fn are_distinct(rows: &[Row], column: usize) -> bool {
+    rows.iter().map(|row| row.get(column)).collect::<FxHashSet<_>>().len() == rows.len()
 }

@@ -14,6 +14,7 @@ use super::lines::Lines;
 use super::matrix;
 use super::numbering::{Numbering, Vertices};
 use super::table::{Dialect, Row, Sample, is_comment};
+use super::weight::Decimals;
 use crate::error::Result;
 use crate::formats::{Delimiter, ReadOptions};
 use columns::ends_are_chosen;
@@ -25,6 +26,7 @@ pub(in crate::formats) use links::Links;
 pub(super) struct Layout {
     pub(super) dialect: Dialect,
     pub(super) columns: Columns,
+    decimals: Decimals,
     /// The lines before this one are titles and the header.
     pub(super) first_line: u64,
     /// The number of cells in the header, or else in the first row.
@@ -69,7 +71,8 @@ impl Layout {
         }
         let first = sample.rows.first().and_then(|row| dialect.rows(row.text, row.place).next());
         let width = first.map_or(2, |row| row.width());
-        Ok(Self { dialect, columns, first_line: 0, cells: width, width, any_width: true })
+        let decimals = Decimals::default();
+        Ok(Self { dialect, columns, decimals, first_line: 0, cells: width, width, any_width: true })
     }
 
     fn detect(
@@ -78,8 +81,7 @@ impl Layout {
         rows: &[Row],
         options: &ReadOptions,
     ) -> Result<Self> {
-        let mut names: Vec<String> =
-            header.iter().flat_map(|row| &row.fields).map(|name| name.to_string()).collect();
+        let mut names = header.map_or(Vec::new(), Row::to_names);
         let any_width = ends_are_chosen(options);
         if !any_width && super::column_names::named_ends(&names).is_none() {
             lookalikes::refuse(header.is_some(), rows)?;
@@ -99,7 +101,10 @@ impl Layout {
             Some(header) => header.place.line + 1 + header.text.matches('\n').count() as u64,
             None => rows.first().map_or(0, |row| row.place.line),
         };
-        Ok(Self { dialect, columns, first_line, cells, width, any_width })
+        let weights =
+            columns.weight.iter().flat_map(|&column| rows.iter().map(move |row| row.get(column)));
+        let decimals = Decimals::of(dialect.delimiter, weights);
+        Ok(Self { dialect, columns, decimals, first_line, cells, width, any_width })
     }
 }
 

@@ -31,6 +31,10 @@ impl Row<'_> {
         self.fields.get(column).map_or("", |field| field)
     }
 
+    pub(in crate::formats) fn to_names(&self) -> Vec<String> {
+        self.fields.iter().map(|name| name.to_string()).collect()
+    }
+
     /// The number of fields, less any empty ones at the end.
     pub(in crate::formats) fn width(&self) -> usize {
         self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
@@ -42,9 +46,18 @@ pub(in crate::formats) fn is_comment(line: &str, marked_names: bool) -> bool {
         Some(rest) => !(marked_names && rest.starts_with(char::is_alphanumeric)),
         None => {
             let is_excel_hint = line.starts_with("sep=") && line.trim_end().len() <= 5;
-            line.trim_start().starts_with('%') || line.starts_with("// ") || is_excel_hint
+            let is_remark =
+                line.trim_start().strip_prefix('%').is_some_and(|rest| !is_escape(rest));
+            is_remark || line.starts_with("// ") || is_excel_hint
         }
     }
+}
+
+/// Whether the text after a `%` makes it part of a name from a URL, such as `%C3%89ire`.
+fn is_escape(text: &str) -> bool {
+    let is_hex = |byte: u8| matches!(byte, b'0'..=b'9' | b'A'..=b'F');
+    let [high, low, next, ..] = *text.as_bytes() else { return false };
+    is_hex(high) && is_hex(low) && (next == b'%' || (high == b'2' && next.is_ascii_alphabetic()))
 }
 
 impl Dialect {

@@ -117,6 +117,12 @@ impl<'a> Sample<'a> {
         ends().all(is_id) || (ends().all(|end| end.is_empty() || is_id(end)) && self.misfits() == 0)
     }
 
+    /// Whether the rows are like `a b⇥5`, which may be two names and a weight.
+    fn may_end_in_weights(&self) -> bool {
+        let is_pair = |row: &Row| row.get(0).matches(' ').count() == 1;
+        self.body().iter().all(|row| row.width() == 2 && is_pair(row) && is_number(row.get(1)))
+    }
+
     fn has_decimal_commas(&self) -> bool {
         let mut fields = self.body().iter().flat_map(|row| &row.fields);
         fields.any(|field| field.contains(',') && is_number(field))
@@ -159,7 +165,7 @@ fn choose(readings: [Sample; 5], options: Option<&ReadOptions>) -> Result<Delimi
         &|reading| reading.has_named_ends(),
         &|reading| reading.has_ids(),
         &|reading| is_preferred(reading) && reading.is_tidy(2),
-        &|reading| reading.dialect.delimiter == Delimiter::TAB,
+        &|reading| reading.dialect.delimiter == Delimiter::TAB && !reading.may_end_in_weights(),
         &|reading| links_up(&reading.rows, [0, 1]),
         &|reading| reading.has_decimal_commas(),
         &|reading| reading.is_tidy(usize::MAX) && reading.misfits() == fewest,
