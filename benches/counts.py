@@ -114,7 +114,9 @@ class Study:
         trace = self.counted(case, min(ranks, traced[-1])).trace
         if ranks > trace.ranks:
             trace = trace.on(ranks, self.counted(case, traced[-2]).trace)
-        return predict(trace.grown(case.growth, case.depth_power), machine)
+        return predict(
+            trace.grown(case.growth, case.depth_power).in_steps(machine.threads), machine
+        )
 
 
 def counted_rows(study: Study) -> Rows:

@@ -35,6 +35,8 @@ class Trace:
     items: float
     # How many times each exchange happens. A deeper graph has more of each kind.
     repeats: float = 1
+    # The steps that each exchange is cut into.
+    steps: Column | float = 1
 
     @staticmethod
     def of(stats: dict[str, Any], rows: list[list[int]]) -> "Trace":
@@ -51,8 +53,11 @@ class Trace:
 
     @property
     def lines(self) -> Column:
-        packing: Column = 2 * self.items * self.sent / self.sent.sum()
-        return self.arc_lines + packing
+        return self.arc_lines + 2 * self.by_bytes(self.items)
+
+    def by_bytes(self, total: float) -> Column:
+        """Shares a total out among the exchanges, as their bytes are."""
+        return total * self.sent / float(self.sent.sum())
 
     def on(self, ranks: int, fewer: "Trace") -> "Trace":
         """On more `ranks`: each count follows the power law through this trace and `fewer`."""
@@ -77,25 +82,25 @@ class Trace:
         """On a graph `growth` times as large. What its depth grows by, its cut does not."""
         deeper = math.pow(growth, depth_power)
         wider = growth / deeper
+        # An item moves about one row to or from a message, and those moves grow with the cut.
+        at_cut = np.minimum(self.moves, self.by_bytes(self.items))
         return replace(
             self,
             visits=self.visits * wider,
-            moves=self.moves * wider,
+            moves=(self.moves - at_cut + at_cut / deeper) * wider,
             sent=self.sent * wider / deeper,
             entries=self.entries * wider,
             items=self.items * wider / deeper,
             repeats=deeper,
         )
 
-    def steps(self, threads: int) -> Column:
-        """The steps that each exchange must be cut into, so that none outgrows a piece."""
+    def in_steps(self, threads: int) -> "Trace":
+        """With each exchange cut into as many steps as the engine's bounds call for."""
         row_bytes, arcs = PRIVATE_STEP if threads == 1 else SHARED_STEP_PER_THREAD
         entries = threads * row_bytes * math.ceil(self.ranks / 8) / self.row_bytes
         forward = max((self.entries + self.items) / entries, self.visits.sum() / (threads * arcs))
-        # The backward pass replays the same pieces.
-        pieces = 2 * forward
-        steps: Column = np.maximum(1, pieces * self.sent / self.sent.sum())
-        return steps if pieces > len(steps) else np.ones_like(steps)
+        # The backward pass replays the same steps.
+        return replace(self, steps=np.maximum(1, self.by_bytes(2 * forward)))
 
 
 @dataclass(frozen=True)
@@ -123,7 +128,7 @@ class Prediction:
 
 def predict(trace: Trace, machine: Machine) -> Prediction:
     """An exchange takes the longer of sending and a rank's own entries, and then the others'."""
-    steps = trace.steps(machine.threads)
+    steps = np.broadcast_to(trace.steps, trace.sent.shape)
     work = trace.lines * machine.seconds_per_line / (machine.threads * machine.thread_efficiency)
     bandwidth = trace.sent / machine.bytes_per_second
     latency = steps * (trace.messages + math.log2(trace.ranks)) * machine.seconds_per_message

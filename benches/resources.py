@@ -70,9 +70,9 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        header = ["arcs", "line order", "MB", "seconds", "MB/s", "bytes an arc"]
+        header = ["arcs", "line order", "MB", "seconds", "MB/s", "bytes per arc"]
         print_table("convert", header, convert_rows(scratch, arguments.arcs))
-        header = ["scale", "command", "ranks", "whole process, s", "peak a rank, MiB"]
+        header = ["scale", "command", "ranks", "whole process, s", "peak per rank, MiB"]
         header += ["predicted, MiB", "prepare + compute, s"]
         print_table("Kronecker, 64 sources", header, memory_rows(scratch, 20, [1, 4]))
         if arguments.large:

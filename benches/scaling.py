@@ -14,7 +14,7 @@ PANELS = {
     "seconds": "prepare + compute, s",
     "efficiency": "efficiency",
     "exchange_share": "share of compute spent in MPI",
-    "peak_mib": "peak memory a rank, MiB",
+    "peak_mib": "peak memory per rank, MiB",
 }
 
 
@@ -65,7 +65,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=["strong", "weak"])
     parser.add_argument("--max-ranks", type=int, default=len(os.sched_getaffinity(0)))
-    parser.add_argument("--threads", type=int, default=1, help="threads a rank")
+    parser.add_argument("--threads", type=int, default=1, help="threads per rank")
     parser.add_argument("--scale", type=int, default=18, help="of the graph on one rank")
     parser.add_argument("--sample", type=int, default=256, help="sources")
     parser.add_argument("--replicas", default="1", help="1 or auto")

@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=jobs/site.sh
 source "$MRBC_JOBS/site.sh"
 if [[ -n $MRBC_MODULES ]]; then
-    # shellcheck disable=SC2086 # One word a module.
+    # shellcheck disable=SC2086 # One word per module.
     module load $MRBC_MODULES
 fi
 export MRBC

@@ -3,7 +3,7 @@
 # Usage: jobs/submit [SBATCH OPTION...] jobs/long.sbatch CHECKPOINT GRAPH -o OUT [OPTION OF BC...]
 #SBATCH --job-name=mrbc-long
 #SBATCH --ntasks=4
-#SBATCH --cpus-per-task=8
+#SBATCH --cpus-per-task=64
 #SBATCH --time=12:00:00
 #SBATCH --signal=B:USR1@600
 #SBATCH --requeue

@@ -2,7 +2,8 @@
 # Strong scaling: one graph on 1, 2, 4, ... ranks. Writes strong-JOB.csv and .png.
 # Usage: jobs/submit [SBATCH OPTION...] jobs/strong.sbatch [OPTION OF benches/scaling.py...]
 #SBATCH --job-name=mrbc-strong
-#SBATCH --ntasks=64
+#SBATCH --ntasks=16
+#SBATCH --cpus-per-task=64
 #SBATCH --time=02:00:00
 #SBATCH --exclusive
 

@@ -2,7 +2,8 @@
 # Weak scaling: the graph doubles with the ranks. Writes weak-JOB.csv and .png.
 # Usage: jobs/submit [SBATCH OPTION...] jobs/weak.sbatch [OPTION OF benches/scaling.py...]
 #SBATCH --job-name=mrbc-weak
-#SBATCH --ntasks=64
+#SBATCH --ntasks=16
+#SBATCH --cpus-per-task=64
 #SBATCH --time=02:00:00
 #SBATCH --exclusive
 

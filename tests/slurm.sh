@@ -137,7 +137,8 @@ timeout 60 srun --ntasks=2 --mpi=pmix bash -c '((SLURM_PROCID == 0)) || ulimit -
 
 echo "Scaling sweeps"
 for sweep in strong weak; do
-    "$jobs/submit" --wait --ntasks=2 --output=$sweep.out "$jobs/$sweep.sbatch" --scale 10 --repeats 1
+    "$jobs/submit" --wait --ntasks=2 --cpus-per-task=1 --output=$sweep.out \
+        "$jobs/$sweep.sbatch" --scale 10 --repeats 1
     [[ $(cat $sweep-*.csv | wc -l) == 3 ]]
     ls $sweep-*.png
 done
