@@ -1,7 +1,7 @@
 """A model of one batch's time on a cluster, from the trace of a run that needed no cluster.
 
 docs/scaling.md states its assumptions. Work is counted in cache lines touched: one for an arc
-visit, a row's worth for a row move, and two for an item that is packed for another rank.
+visit, a row's worth for a row move, and a row's worth and two for an item sent to another rank.
 """
 
 import math
@@ -27,6 +27,7 @@ class Trace:
     ranks: int
     row_bytes: int
     visits: Column
+    # The rows that are moved along arcs.
     moves: Column
     sent: Column
     messages: Column
@@ -43,9 +44,10 @@ class Trace:
         ranks, lanes = stats["ranks"], stats["batch"] if stats["schedule"] == "packed" else 1
         visits, moves, sent, messages = np.array(rows, dtype=np.float64).T
         entries, items = stats["entries_sent"] / ranks, stats["messages"] / ranks
-        return Trace(
-            ranks, max(8 * lanes, LINE_BYTES), visits, moves, sent, messages, entries, items
-        )
+        row_bytes = max(8 * lanes, LINE_BYTES)
+        trace = Trace(ranks, row_bytes, visits, moves, sent, messages, entries, items)
+        # An item moves about one row to or from a message. Those moves grow as the items do.
+        return replace(trace, moves=np.maximum(0, moves - trace.by_bytes(items)))
 
     @property
     def arc_lines(self) -> Column:
@@ -53,7 +55,7 @@ class Trace:
 
     @property
     def lines(self) -> Column:
-        return self.arc_lines + 2 * self.by_bytes(self.items)
+        return self.arc_lines + self.by_bytes(self.items) * (2 + self.row_bytes / LINE_BYTES)
 
     def by_bytes(self, total: float) -> Column:
         """Shares a total out among the exchanges, as their bytes are."""
@@ -82,12 +84,10 @@ class Trace:
         """On a graph `growth` times as large. What its depth grows by, its cut does not."""
         deeper = math.pow(growth, depth_power)
         wider = growth / deeper
-        # An item moves about one row to or from a message, and those moves grow with the cut.
-        at_cut = np.minimum(self.moves, self.by_bytes(self.items))
         return replace(
             self,
             visits=self.visits * wider,
-            moves=(self.moves - at_cut + at_cut / deeper) * wider,
+            moves=self.moves * wider,
             sent=self.sent * wider / deeper,
             entries=self.entries * wider,
             items=self.items * wider / deeper,
