@@ -27,7 +27,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo build install test test-features test-parallel-hdf5 test-install test-mpich test-tcp test-slurm lint \
-	bench bench-release bench-parallel bench-questions bench-resources bench-kernels strong weak counts table1 bench-tools
+	bench bench-release bench-parallel bench-questions bench-tables bench-resources bench-kernels strong weak counts table1 bench-tools
 
 demo: build
 	$(MRBC) generate kronecker --scale 13 --degree 16 -o $(TARGET)/demo.h5
@@ -57,7 +57,7 @@ test-features:
 
 test-parallel-hdf5:
 	@.ci/packages build test parallel-hdf5
-	cargo test --locked --features parallel-hdf5 --test suite -- $(SHARED_TESTS) paths:: hardly_any full_disk congest::
+	cargo test --locked --features parallel-hdf5 --test suite -- $(SHARED_TESTS) paths:: path_outputs:: hardly_any full_disk congest::
 
 test-install:
 	@.ci/packages build
@@ -104,6 +104,9 @@ bench-questions: build bench-tools
 
 bench-resources: build bench-tools
 	$(PYTHON) benches/resources.py $(ARGS)
+
+bench-tables: build bench-tools
+	$(PYTHON) benches/tables.py $(GRAPHS) $(ARGS)
 
 bench-kernels:
 	@.ci/packages build

@@ -69,7 +69,7 @@ pub(crate) fn betweenness(graph: &Adjacency, pairs: &Pairs, endpoints: bool) -> 
 }
 
 /// Dijkstra's algorithm: each vertex's distance, and the vertices reached, nearest first.
-fn search(graph: &Adjacency, source: usize) -> (Vec<f64>, Vec<usize>) {
+pub(crate) fn search(graph: &Adjacency, source: usize) -> (Vec<f64>, Vec<usize>) {
     let mut distance = vec![f64::INFINITY; graph.row_count()];
     let mut nearest_first = Vec::new();
     // The bits of non-negative floats are in the same order as their values.

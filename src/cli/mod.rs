@@ -3,6 +3,7 @@
 mod allocator;
 mod apsp;
 mod bc;
+mod closeness;
 mod congest;
 mod convert;
 mod flags;
@@ -56,6 +57,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Bc(bc::BcArgs),
+    Closeness(closeness::ClosenessArgs),
     Apsp(apsp::ApspArgs),
     Congest(congest::CongestArgs),
     Convert(convert::ConvertArgs),
@@ -135,6 +137,7 @@ fn print_usage(usage: &clap::Error, speaks: bool) -> u8 {
 fn run(world: &World, command: Command, stop: Arc<AtomicBool>) -> Result<()> {
     match command {
         Command::Bc(args) => bc::run(world, &args, stop),
+        Command::Closeness(args) => closeness::run(world, &args),
         Command::Apsp(args) => apsp::run(world, &args),
         Command::Info(args) => info::run(world, &args),
         Command::Completions(args) => manual::completions(world, &args),

@@ -61,7 +61,7 @@ pub(super) fn describe_layout(ranks: usize, plan: &Summary) -> String {
 impl Observer for Progress {
     fn planned(&self, plan: &Summary) {
         let (layout, algorithm) = (describe_layout(self.ranks, plan), plan.algorithm);
-        let kernel = if algorithm.is_packed() { plan.kernel.name() } else { "scalar" };
+        let kernel = if algorithm.uses_vectors() { plan.kernel.name() } else { "scalar" };
         log::info!("{layout}, {kernel} kernel, {} schedule", plan.schedule.name());
         let manner = match (plan.threads_share, algorithm.is_packed() && plan.width == 1) {
             (true, false) => ", which the threads share",

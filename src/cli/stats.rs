@@ -63,7 +63,7 @@ impl Stats {
             sources: report.sources as u64,
             replicas: plan.replicas,
             schedule: plan.schedule.name(),
-            simd: if plan.algorithm.is_packed() { plan.kernel.name() } else { "scalar" },
+            simd: if plan.algorithm.uses_vectors() { plan.kernel.name() } else { "scalar" },
             batches: comm.sum(counters.batches),
             forward_rounds: comm.sum(counters.forward_rounds),
             backward_rounds: comm.sum(counters.backward_rounds),

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::comm::{Comm, ROOT};
 use crate::error::Result;
-use crate::formats::results::Scored;
+use crate::formats::results::{Column, Scored};
 use crate::formats::staged;
 use crate::graph::Graph;
 
@@ -44,6 +44,51 @@ pub(super) fn print_top(
     for Leader { score, tail, head } in leaders {
         let ends = [tail, head].into_iter().take(names.len());
         rows.push(ends.map(|end| labels.get(end).printable()).chain([digits(score)]).collect());
+    }
+    print(comm, &aligned(&rows))
+}
+
+/// Prints the `count` rows that are highest in the first of `columns`. Each rank gives the rows of
+/// some `vertices`.
+pub(super) fn print_top_rows(
+    comm: &Comm,
+    graph: &Graph,
+    vertices: &[u64],
+    columns: &[(&str, Column)],
+    count: usize,
+) -> Result<()> {
+    if count == 0 {
+        return Ok(());
+    }
+    let value = |column: Column, row: usize| match column {
+        Column::Real(values) => values[row],
+        Column::Whole(values) => values[row] as f64,
+    };
+    // Here a leader's `head` is the place of its other values.
+    let leader = |(place, &tail): (usize, &u64)| Leader {
+        score: value(columns[0].1, place),
+        tail,
+        head: place as u64,
+    };
+    let ours = best(vertices.iter().enumerate().map(leader), count);
+    let values = ours.iter().flat_map(|leader| {
+        columns.iter().map(|&(_, column)| (ROOT, value(column, leader.head as usize)))
+    });
+    let values = comm.route_in_rank_order(values);
+    let candidates = comm.route_in_rank_order(ours.iter().map(|&leader| (ROOT, leader)));
+    let leaders =
+        best((0..).zip(candidates).map(|(head, leader)| Leader { head, ..leader }), count);
+    let labels = graph.labels_of(comm, leaders.iter().map(|leader| leader.tail));
+
+    let names = ["vertex"].into_iter().chain(columns.iter().map(|&(name, _)| name));
+    let mut rows = vec![names.map(str::to_owned).collect()];
+    for Leader { tail, head, .. } in leaders {
+        let values = columns.iter().zip(&values[head as usize * columns.len()..]);
+        let cells = values.map(|((_, column), &value)| match column {
+            Column::Real(_) => digits(value),
+            Column::Whole(_) => value.to_string(),
+        });
+        rows.push([labels.get(tail).printable()].into_iter().chain(cells).collect());
     }
     print(comm, &aligned(&rows))
 }

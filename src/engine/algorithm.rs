@@ -45,6 +45,8 @@ impl Schedule {
 pub(crate) enum Algorithm {
     /// Unweighted and packed.
     BreadthFirst,
+    /// The same where only distances are wanted: a [flood](super::flood), which keeps no log.
+    Flood,
     /// Unweighted and pipelined: the paper's Directed-APSP.
     DirectedApsp,
     /// The paper's Weighted dag-APSP.
@@ -59,6 +61,7 @@ impl Algorithm {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::BreadthFirst | Self::DirectedApsp | Self::Nearest(..) => "unweighted search",
+            Self::Flood => "unweighted search for distances alone",
             Self::Dag(_) => "weighted DAG search by levels",
             Self::Weighted => "weighted search with cycles",
         }
@@ -69,12 +72,16 @@ impl Algorithm {
         match self {
             Self::BreadthFirst => breadth_first::LANES,
             Self::Weighted | Self::Dag(Schedule::Packed) => weighted::LANES,
-            Self::DirectedApsp | Self::Dag(_) | Self::Nearest(..) => &[],
+            Self::Flood | Self::DirectedApsp | Self::Dag(_) | Self::Nearest(..) => &[],
         }
     }
 
     pub(crate) fn is_packed(self) -> bool {
         !self.lane_counts().is_empty()
+    }
+
+    pub(crate) fn uses_vectors(self) -> bool {
+        self.is_packed() || self == Self::Flood
     }
 
     /// The lanes of the rows that hold a batch of `width` sources.
@@ -105,6 +112,8 @@ impl Algorithm {
         match self {
             Self::BreadthFirst if width == 1 && is_alone => one_source::NEEDS,
             Self::BreadthFirst => breadth_first::needs(lanes, goal),
+            // The rest is in `flood_bytes`.
+            Self::Flood => Needs { has_no_log: true, ..Needs::default() },
             Self::DirectedApsp => positions::needs(groups),
             Self::Dag(_) => levels::needs(groups, lanes),
             Self::Weighted => weighted::needs(lanes, goal),

@@ -9,6 +9,7 @@ mod accumulate;
 mod algorithm;
 mod arithmetic;
 mod batch;
+mod flood;
 mod forward;
 mod mail;
 mod narrow;
@@ -26,6 +27,7 @@ mod worker;
 
 pub(crate) use algorithm::Algorithm;
 pub use algorithm::Schedule;
+pub(crate) use flood::{Course, Flood, Listener, flood_bytes, new_flood_runner};
 pub(crate) use rounds::Traffic;
 pub(crate) use runner::{Runner, nearest_sources};
 pub(crate) use slices::{SLICES_PER_THREAD, Slices};

@@ -118,7 +118,7 @@ fn work_of(members: &[Member]) -> [u64; 2] {
 
 impl Traffic {
     /// Adds an exchange, and returns its bytes and messages.
-    fn count(&mut self, mailbox: &Mailbox) -> (u64, u64) {
+    pub(super) fn count(&mut self, mailbox: &Mailbox) -> (u64, u64) {
         let (mut bytes, mut parcels) = (0, 0);
         for (peer, message) in mailbox.outgoing.iter().enumerate() {
             self.peers[peer] |= !message.is_empty();

@@ -175,7 +175,7 @@ fn agree_on_troubles(comm: &Comm, task: &Task, batches: &[Box<dyn Batch + '_>]) 
     Ok(troubles)
 }
 
-fn cancellation() -> Error {
+pub(super) fn cancellation() -> Error {
     Error::new(ErrorKind::Stopped, "the run was cancelled")
 }
 

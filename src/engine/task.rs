@@ -40,12 +40,14 @@ pub(crate) struct Tables {
     pub(crate) radius: f64,
     /// Only [`Tile::totals_of`](crate::graph::Tile::totals_of) is wanted, so no cells need be kept.
     pub(crate) totals_only: bool,
+    /// The sources must run in their own order, even if another would be faster.
+    pub(crate) in_order: bool,
 }
 
 impl Tables {
     /// Distances up to `radius`, and nothing more.
     pub(crate) fn of_distances(radius: f64) -> Self {
-        Self { counts: false, predecessors: false, radius, totals_only: false }
+        Self { counts: false, predecessors: false, radius, totals_only: false, in_order: false }
     }
 }
 
@@ -77,6 +79,10 @@ impl Goal {
 
     pub(crate) fn needs_totals_only(&self) -> bool {
         matches!(self, Self::Tables(Tables { totals_only: true, .. }))
+    }
+
+    pub(crate) fn keeps_order(&self) -> bool {
+        matches!(self, Self::Tables(Tables { in_order: true, .. }))
     }
 
     pub(crate) fn scores_edges(&self) -> bool {

@@ -10,6 +10,7 @@ mod options;
 mod parquet;
 mod read;
 pub(crate) mod results;
+mod spool;
 pub(crate) mod staged;
 mod stream;
 mod text;

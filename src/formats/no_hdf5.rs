@@ -1,5 +1,6 @@
 //! Stands in for `hdf5` in a build without that feature. Opening any file fails, and says why.
 
+use std::borrow::Cow;
 use std::convert::Infallible;
 use std::marker::PhantomData;
 use std::path::Path;
@@ -28,9 +29,9 @@ pub(crate) trait H5Type {}
 impl<T> H5Type for T {}
 
 #[expect(dead_code, reason = "nothing is written")]
-pub(crate) struct Run<'a, T> {
+pub(crate) struct Run<'a, T: Clone> {
     pub(crate) start: u64,
-    pub(crate) values: &'a [T],
+    pub(crate) values: Cow<'a, [T]>,
 }
 
 /// Has no values, so only [`Writer::create`] can be called.
@@ -77,7 +78,7 @@ impl<'a> Writer<'a> {
         match self.0 {}
     }
 
-    pub(crate) fn into_matrices(self) -> Result<Self> {
+    pub(crate) fn into_matrices(self, _memory_bytes: u64) -> Result<Self> {
         match self.0 {}
     }
 
@@ -85,7 +86,7 @@ impl<'a> Writer<'a> {
         match self.0 {}
     }
 
-    pub(crate) fn write<T>(&self, _name: &str, _runs: &[Run<T>]) -> Result<()> {
+    pub(crate) fn write(&mut self, _name: &str, _runs: impl Iterator) -> Result<()> {
         match self.0 {}
     }
 

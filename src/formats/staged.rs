@@ -154,7 +154,7 @@ fn destination_of(path: &Path) -> PathBuf {
     fs::canonicalize(path).ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }
 
-fn failure(path: &Path, error: io::Error) -> Error {
+pub(super) fn failure(path: &Path, error: io::Error) -> Error {
     use io::ErrorKind::*;
     let problem = match error.kind() {
         NotFound => "its folder does not exist; create it first".to_owned(),

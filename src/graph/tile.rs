@@ -8,6 +8,11 @@ use crate::error::Result;
 
 /// Takes the tiles of a table as they are found: a file, a matrix in memory, or sums.
 pub(crate) trait TileSink {
+    /// Whether each call of [`Self::take`] must bring the rows that follow those of the last.
+    fn needs_rows_in_order(&self) -> bool {
+        false
+    }
+
     /// Takes this rank's part of some rows, which may be no tiles. Every rank calls it in step.
     fn take(&mut self, tiles: &[Tile]) -> Result<()>;
 }

@@ -3,6 +3,7 @@
 use std::env;
 
 use super::Counts;
+use super::bits::{self, ForBits};
 use super::portable::Portable;
 use super::row::Row;
 use super::scalar::Scalar;
@@ -133,6 +134,19 @@ impl Kernel {
             #[cfg(target_arch = "x86_64")]
             Simd::Avx2 => work.run::<Row<avx2::Avx2, { WIDEST / 4 }, u64>>(),
             _ => work.run::<Row<Portable, { WIDEST / 4 }, u64>>(),
+        }
+    }
+
+    /// Runs `work` with sets of `width` lanes, which is one of [`bits::BIT_WIDTHS`].
+    pub(crate) fn dispatch_bits<Work: ForBits>(self, width: usize, work: Work) -> Work::Output {
+        match (width, self.0) {
+            (8, _) => work.run::<u8>(),
+            (64, _) => work.run::<u64>(),
+            #[cfg(target_arch = "x86_64")]
+            (_, Simd::Avx512) => work.run::<bits::x86::Bits512>(),
+            #[cfg(target_arch = "x86_64")]
+            (_, Simd::Avx2) => work.run::<[bits::x86::Bits256; 2]>(),
+            _ => work.run::<[u64; bits::BIT_WIDTHS[0] / 64]>(),
         }
     }
 

@@ -11,6 +11,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod bits;
 mod kernel;
 mod pages;
 mod portable;
@@ -27,6 +28,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::comm::Buffer;
 use crate::numbers::{Wide, ties};
 
+pub(crate) use bits::{BIT_WIDTHS, Bits, ForBits};
 pub use kernel::Simd;
 pub(crate) use kernel::{ForLanes, Kernel, WIDEST, WIDTHS};
 pub(crate) use pages::Pages;

@@ -4,12 +4,13 @@
 //! again gives an order in which every aligned run of 8, 16, 32 or 64 sources is a tight cluster,
 //! so one order serves every batch width.
 
+use super::choice::has_hubs;
 use super::memory::{Footprint, Shape};
 use super::survey::{Survey, UNREACHED, pick_landmarks};
 use crate::comm::Comm;
 use crate::engine::{Algorithm, Source};
 use crate::graph::Graph;
-use crate::lanes::{WIDEST, WIDTHS};
+use crate::lanes::{BIT_WIDTHS, WIDEST, WIDTHS};
 use crate::partition::Partition;
 use crate::technique::Technique;
 
@@ -40,7 +41,13 @@ impl Batcher {
     pub(super) fn new(comm: &Comm, graph: &Graph, run: &Footprint) -> Self {
         let options = run.options;
         let is_one_batch = run.sources <= options.batch.map_or(1, usize::from).min(WIDEST);
-        let surveys = run.algorithm.is_packed()
+        // Near hubs, any sources share most of a flood's rounds.
+        let gathers_floods = run.algorithm == Algorithm::Flood
+            && run.goal.needs_totals_only()
+            && run.sources > 2 * BIT_WIDTHS[0]
+            && !has_hubs(comm, graph);
+        let surveys = (run.algorithm.is_packed() || gathers_floods)
+            && !run.goal.keeps_order()
             && !is_one_batch
             && graph.arc_count() > 0
             && options.techniques.has(Technique::Clustering);

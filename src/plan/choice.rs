@@ -30,10 +30,28 @@ pub(super) fn choose(
         (Some(count), _) => Algorithm::Nearest(count, schedule),
         _ if levels.is_some() => Algorithm::Dag(schedule),
         _ if graph.is_weighted() => Algorithm::Weighted,
+        (None, Schedule::Packed) if floods(comm, graph, goal) => Algorithm::Flood,
         (None, Schedule::Packed) => Algorithm::BreadthFirst,
         (None, Schedule::Pipelined) => Algorithm::DirectedApsp,
     };
     Ok(Choice { algorithm, lightest, levels })
+}
+
+/// A flood makes a table in the order of its rows, which is the fastest to write. In a deep graph
+/// such sources share too few rounds for that to pay.
+fn floods(comm: &Comm, graph: &Graph, goal: &Goal) -> bool {
+    goal.needs_totals_only() || (goal.needs_distances_only() && is_shallow(comm, graph, goal))
+}
+
+/// A guess at whether searches take few rounds, beside the lanes of a flood.
+pub(super) fn is_shallow(comm: &Comm, graph: &Graph, goal: &Goal) -> bool {
+    const FEW_ROUNDS: f64 = 180.0;
+    goal.reach().min((graph.vertex_count() as f64).sqrt()) <= FEW_ROUNDS || has_hubs(comm, graph)
+}
+
+pub(super) fn has_hubs(comm: &Comm, graph: &Graph) -> bool {
+    let greatest = comm.max(graph.arcs.degrees().max().unwrap_or(0) as u64);
+    greatest.saturating_mul(graph.vertex_count()) > 16 * graph.arc_count()
 }
 
 impl Choice {

@@ -12,7 +12,7 @@ use super::caches::Caches;
 use super::memory::{Footprint, Shape, Share};
 use crate::comm::Comm;
 use crate::engine::{Algorithm, Schedule};
-use crate::lanes::{Kernel, WIDEST};
+use crate::lanes::{BIT_WIDTHS, Kernel, WIDEST};
 use crate::technique::Technique;
 
 // Costs, in units of what an entry costs with no lanes.
@@ -66,7 +66,15 @@ fn widths(footprint: &Footprint, share: Share, kernel: Kernel) -> Vec<usize> {
             log::warn!("a packed batch holds at most {WIDEST} sources, not {width}");
             vec![WIDEST]
         }
+        (Algorithm::Flood, Some(width)) if width > BIT_WIDTHS[0] => {
+            log::warn!(
+                "a batch for distances holds at most {} sources, not {width}",
+                BIT_WIDTHS[0]
+            );
+            vec![BIT_WIDTHS[0]]
+        }
         (_, Some(width)) => vec![width],
+        (Algorithm::Flood, None) => BIT_WIDTHS.map(|lanes| lanes.min(sources)).to_vec(),
         (Algorithm::BreadthFirst, None) => {
             let counts = footprint.goal.needs_counts();
             let widest = if counts { kernel.widest_in_registers() } else { WIDEST };
@@ -110,7 +118,9 @@ impl Model<'_> {
         let most = wanted.next_multiple_of(threads).min(self.batches(shape));
         let fewer = |&batches: &usize| (batches > threads).then(|| (batches / 2).max(threads));
         let private = successors(Some(most), fewer).map(|in_flight| Shape { in_flight, ..shape });
-        let may_be_private = threads == 1 || options.techniques.has(Technique::PrivateBatches);
+        let runs_singly = algorithm == Algorithm::Flood && self.share.ranks > 1;
+        let may_be_private =
+            threads == 1 || (options.techniques.has(Technique::PrivateBatches) && !runs_singly);
         let shared = (threads > 1).then_some(Shape { in_flight: 1, threads_share: true, ..shape });
         private.filter(|_| may_be_private).chain(shared).collect()
     }

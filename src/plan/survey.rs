@@ -1,25 +1,24 @@
 //! Measures how far each source is from a few landmarks.
 //!
 //! Sources with like distances to the landmarks have like distances to most vertices, and so share
-//! entries when they share a batch. The survey is one bit-parallel search against the arcs. It runs
-//! on the partition, and costs about as much as a few sources do.
+//! entries when they share a batch. The survey is a [`Flood`] from the landmarks against the arcs.
+//! It runs on the partition, and costs about as much as a few sources do.
 
-use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::comm::{Comm, ROOT};
-use crate::engine::Source;
+use crate::engine::{Course, Flood, Listener, Source};
 use crate::graph::Graph;
-use crate::lanes::lanes_in;
+use crate::lanes::{Bits, lanes_in};
 use crate::partition::Partition;
 
 pub(super) const UNREACHED: u16 = u16::MAX;
 
-/// The landmarks of one search.
-type Lanes = u8;
-const LANES: usize = Lanes::BITS as usize;
+/// Landmarks come in groups of this many.
+const GROUP: usize = u8::LANES;
 
 /// On the root, the hops from each source to each landmark.
 pub(super) struct Survey {
@@ -32,7 +31,7 @@ pub(super) struct Survey {
 impl Survey {
     /// More sources can pay for more landmarks.
     pub(super) fn landmarks_for(sources: usize) -> usize {
-        LANES * (sources / 1024).next_power_of_two().min(4)
+        GROUP * (sources / 1024).next_power_of_two().min(4)
     }
 
     pub(super) fn take(
@@ -51,32 +50,40 @@ impl Survey {
             }
         }
 
-        let transposed = (is_directed || comm.size() > 1).then(|| partition.transposed());
-        let (offsets, tails) =
-            transposed.as_ref().map_or((&partition.offsets, &partition.heads), |(a, b)| (a, b));
-        let search = Search {
-            partition,
-            offsets,
-            tails,
-            source_at: &source_at,
-            own_sources: own_sources.len(),
+        let course = Course::against(partition, is_directed);
+        let measure = |comm: &Comm, landmarks: &[u64]| {
+            let hops = vec![UNREACHED; own_sources.len() * landmarks.len()];
+            let mut notes = Notes { source_at: &source_at, landmarks: landmarks.len(), hops };
+            if landmarks.len() <= u8::LANES {
+                (notes.fill::<u8>(comm, &course, landmarks), notes)
+            } else {
+                (notes.fill::<u32>(comm, &course, landmarks), notes)
+            }
         };
-        let found: Vec<_> = match comm.size() {
-            1 => landmarks.par_chunks(LANES).map(|some| search.run(&Comm::solo(), some)).collect(),
-            _ => landmarks.chunks(LANES).map(|some| search.run(comm, some)).collect(),
+        // Hubs make the rounds thick enough for threads to share. Otherwise each takes a group.
+        let has_hubs =
+            partition.max_in_degree as usize * partition.own_count > 16 * partition.heads.len();
+        let found: Vec<(u32, Notes)> = if comm.size() > 1 || has_hubs {
+            landmarks.chunks(u32::LANES).map(|some| measure(comm, some)).collect()
+        } else {
+            landmarks.par_chunks(GROUP).map(|some| measure(&Comm::solo(), some)).collect()
         };
 
         let length = if comm.is_root() { sources.len() * landmarks.len() } else { 0 };
         let mut distances = vec![UNREACHED; length];
-        let depth = found.iter().map(|&(_, depth)| depth).max().unwrap_or(0);
-        for (first, (found, _)) in (0..).step_by(LANES).zip(found) {
-            let reports = own_sources.iter().zip(found).map(|(&source, distances)| {
-                (ROOT, Report { place: source * landmarks.len() + first, distances })
+        let mut first_landmark = 0;
+        for (_, notes) in &found {
+            let rows = own_sources.iter().zip(notes.hops.chunks(notes.landmarks));
+            let reports = rows.flat_map(|(&source, hops)| {
+                let places = (source * landmarks.len() + first_landmark..).step_by(GROUP);
+                places.zip(hops.as_chunks().0).map(|(place, &hops)| (ROOT, Report { place, hops }))
             });
-            comm.route(reports, |_, report| {
-                distances[report.place..][..LANES].copy_from_slice(&report.distances);
+            comm.route(reports, |_, Report { place, hops }| {
+                distances[place..][..GROUP].copy_from_slice(&hops);
             });
+            first_landmark += notes.landmarks;
         }
+        let depth = found.iter().map(|&(rounds, _)| rounds as u16).max().unwrap_or(0);
         Self { landmarks: landmarks.len(), distances, depth }
     }
 
@@ -89,7 +96,7 @@ impl Survey {
 #[repr(C)]
 struct Report {
     place: usize,
-    distances: [u16; LANES],
+    hops: [u16; GROUP],
 }
 
 /// The heads of random arcs, because the work of a search lies where the arcs are.
@@ -104,100 +111,31 @@ pub(super) fn pick_landmarks(comm: &Comm, graph: &Graph, count: usize) -> Vec<u6
     comm.sum_each(&ours.collect::<Vec<_>>())
 }
 
-struct Search<'a> {
-    partition: &'a Partition,
-    /// The rows of the tails of each own row.
-    offsets: &'a [usize],
-    tails: &'a [u32],
+/// The hops from each of this rank's sources to each of up to 32 landmarks.
+struct Notes<'a> {
     /// Each own row's place among the own sources.
     source_at: &'a [u32],
-    own_sources: usize,
+    landmarks: usize,
+    hops: Vec<u16>,
 }
 
-impl Search<'_> {
-    /// The distances from each own source to `landmarks`, and the rounds that that took.
-    fn run(&self, comm: &Comm, landmarks: &[u64]) -> (Vec<[u16; LANES]>, u16) {
-        let partition = self.partition;
-        let mut distances = vec![[UNREACHED; LANES]; self.own_sources];
-        let mut marks = Marks::new(partition.vertices.len());
-        for (lane, &landmark) in landmarks.iter().enumerate() {
-            partition.own_row(landmark).into_iter().for_each(|row| marks.offer(row, 1 << lane));
-        }
-        let (mut frontier, mut ghosts) = (Vec::new(), Vec::new());
-        for distance in 0..UNREACHED {
-            marks.take_fresh(0..partition.own_count, &mut frontier);
-            if !comm.any(!frontier.is_empty()) {
-                return (distances, distance);
-            }
-            marks.is_dense = frontier.len() > partition.own_count / 8;
-            for &(row, lanes) in &frontier {
-                if let Some(distances) = distances.get_mut(self.source_at[row as usize] as usize) {
-                    lanes_in(lanes.into()).for_each(|lane| distances[lane] = distance);
-                }
-                let tails = &self.tails[self.offsets[row as usize]..self.offsets[row as usize + 1]];
-                match marks.is_dense {
-                    true => tails.iter().for_each(|&tail| marks.offered[tail as usize] |= lanes),
-                    false => tails.iter().for_each(|&tail| marks.offer(tail, lanes)),
-                }
-            }
-            if comm.size() > 1 {
-                marks.take_fresh(partition.own_count..partition.vertices.len(), &mut ghosts);
-                let news = ghosts.iter().map(|&(row, lanes)| {
-                    let (owner, home) = partition.ghost_home(row);
-                    (owner, [home, lanes.into()])
-                });
-                comm.route(news, |_, [row, lanes]| marks.offer(row, lanes as Lanes));
-            }
-        }
-        (distances, UNREACHED)
+impl Notes<'_> {
+    /// Returns the rounds that it took.
+    fn fill<B: Bits>(&mut self, comm: &Comm, course: &Course, landmarks: &[u64]) -> u32 {
+        let mut flood = Flood::<B>::new(course, rayon::current_num_threads());
+        let most_hops = u32::from(UNREACHED) - 1;
+        flood.run(comm, landmarks.iter().copied(), most_hops, &AtomicBool::new(false), self)
     }
 }
 
-/// For each row, the lanes that have been offered to it and those of them that it has passed on.
-struct Marks {
-    offered: Vec<Lanes>,
-    taken: Vec<Lanes>,
-    /// The rows in which the two differ. A dense round keeps no list, and sweeps instead.
-    fresh: Vec<u32>,
-    is_dense: bool,
-}
-
-impl Marks {
-    fn new(rows: usize) -> Self {
-        Self { offered: vec![0; rows], taken: vec![0; rows], fresh: Vec::new(), is_dense: false }
-    }
-
+impl<B: Bits> Listener<B> for Notes<'_> {
     #[inline(always)]
-    fn offer(&mut self, row: u32, lanes: Lanes) {
-        let before = self.offered[row as usize];
-        if lanes & !before != 0 {
-            self.offered[row as usize] = before | lanes;
-            if before == self.taken[row as usize] {
-                self.fresh.push(row);
+    fn reach(&mut self, hops: u32, row: u32, lanes: B) {
+        let source = self.source_at[row as usize];
+        if source != u32::MAX {
+            for lane in lanes_in(lanes.word(0).into()) {
+                self.hops[source as usize * self.landmarks + lane] = hops as u16;
             }
-        }
-    }
-
-    /// Replaces `entries` with the new lanes of `rows`.
-    fn take_fresh(&mut self, rows: Range<usize>, entries: &mut Vec<(u32, Lanes)>) {
-        let Self { offered, taken, fresh, is_dense } = self;
-        let mut take = |row: usize| {
-            (row as u32, offered[row] & !std::mem::replace(&mut taken[row], offered[row]))
-        };
-        entries.clear();
-        entries.extend(
-            fresh
-                .extract_if(.., |row| rows.contains(&(*row as usize)))
-                .map(|row| take(row as usize)),
-        );
-        if *is_dense {
-            let mut found = entries.len();
-            entries.resize(rows.len() + 1, (0, 0));
-            for row in rows {
-                entries[found] = take(row);
-                found += usize::from(entries[found].1 != 0);
-            }
-            entries.truncate(found);
         }
     }
 }

@@ -3,14 +3,13 @@
 //! Every rank adds up the distances to its own vertices, and the parts meet only at the end. So
 //! there is never a table, and memory grows by 32 bytes per source.
 
-#![allow(dead_code, reason = "only the Python package calls it")]
-
 use std::time::Instant;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::{Observer, PathsRequest, Report, shortest_paths};
-use crate::comm::Comm;
+use crate::brandes;
+use crate::comm::{Comm, ROOT};
 use crate::engine::Tables;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Blocks, Graph, Tile, TileSink, Totals};
@@ -68,7 +67,7 @@ pub(crate) fn closeness(
 }
 
 impl Closeness {
-    pub(super) fn new(vertices: Vec<u64>, totals: &[Totals]) -> Self {
+    fn new(vertices: Vec<u64>, totals: &[Totals]) -> Self {
         let closeness =
             |row: &Totals| if row.reached == 0 { 0.0 } else { row.reached as f64 / row.distances };
         Self {
@@ -121,4 +120,66 @@ fn refuse_overflow(totals: &[Totals]) -> Result<()> {
     let problem = "a sum of distances or of their reciprocals leaves the range of f64; change the \
                    unit of the weights";
     Err(Error::new(ErrorKind::Graph, problem))
+}
+
+/// Gathers the graph on the root, and fails if one of `rows` differs from a sequential search.
+pub(crate) fn verify_closeness(
+    world: &World,
+    graph: &Graph,
+    options: &Options,
+    incoming: bool,
+    rows: &Closeness,
+) -> Result<()> {
+    const RELATIVE_TOLERANCE: f64 = 1e-9;
+    let (comm, radius) = (&world.comm, options.radius_of("closeness")?);
+    let whole = if incoming { graph.reversed(comm).gather(comm) } else { graph.gather(comm) };
+    let plain_row = |source: u64| {
+        let (distance, nearest_first) = brandes::search(&whole, source as usize);
+        let others = nearest_first[1..].iter().map(|&vertex| distance[vertex]);
+        let others: Vec<f64> = others.take_while(|&distance| distance <= radius).collect();
+        let Some(&farthest) = others.last() else { return [0.0; 4] };
+        let reached = others.len() as f64;
+        let harmonic = others.iter().map(|distance| 1.0 / distance).sum();
+        [reached / others.iter().sum::<f64>(), harmonic, farthest, reached]
+    };
+    let sources = comm.route_in_rank_order(rows.vertices.iter().map(|&vertex| (ROOT, vertex)));
+    let all: Vec<[f64; 4]> = sources.into_iter().map(plain_row).collect();
+    let first = comm.sum_before(rows.vertices.len() as u64);
+    let ours = comm.reslice(&all, first..first + rows.vertices.len() as u64);
+    let labels = graph.labels_of(comm, rows.vertices.iter().copied());
+
+    comm.agree(ours.into_iter().enumerate().try_for_each(|(row, expected)| {
+        let reached = rows.reached[row] as f64;
+        let found = [rows.closeness[row], rows.harmonic[row], rows.eccentricity[row], reached];
+        let agrees = |(found, expected): (&f64, f64)| {
+            (found - expected).abs() <= RELATIVE_TOLERANCE * expected
+        };
+        if found.iter().zip(expected).all(agrees) {
+            return Ok(());
+        }
+        let vertex = labels.get(rows.vertices[row]).printable();
+        let problem = format!(
+            "vertex {vertex} has {found:?}, but {expected:?} by Dijkstra's algorithm; please \
+             report this"
+        );
+        Err(Error::new(ErrorKind::Verification, problem))
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::world::Resources;
+
+    #[test]
+    fn a_wrong_value_fails_verification() {
+        let world = World::join(&Resources::default()).unwrap();
+        let graph = Graph::from_arcs(&world, 3, [(0, 1), (1, 2)]).unwrap();
+        let options = Options::default();
+        let (mut rows, _) = closeness(&world, &graph, &options, true, &()).unwrap();
+        assert!(verify_closeness(&world, &graph, &options, true, &rows).is_ok());
+        rows.harmonic[2] += 1e-7;
+        let error = verify_closeness(&world, &graph, &options, true, &rows).unwrap_err();
+        assert!(error.to_string().contains("vertex 2 has"), "{error}");
+    }
 }

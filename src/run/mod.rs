@@ -24,8 +24,8 @@ use crate::plan::{Plan, Summary};
 pub use betweenness::betweenness;
 pub(crate) use betweenness::{predict, score};
 pub(crate) use checkpoint::Checkpointing;
-#[allow(unused_imports, reason = "only the Python package calls it")]
-pub(crate) use closeness::{Closeness, closeness};
+#[allow(unused_imports, reason = "only the Python package names the type")]
+pub(crate) use closeness::{Closeness, closeness, verify_closeness};
 #[allow(unused_imports, reason = "only the Python package calls it")]
 pub(crate) use matrix::{DistanceMatrix, distances};
 pub(crate) use paths::{PathsRequest, nearest_sources, shortest_paths};

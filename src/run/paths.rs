@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Observer, Report};
-use crate::engine::{self, Goal, Runner, Source, Tables, Traffic};
+use crate::engine::{self, Algorithm, Course, Goal, Runner, Source, Tables, Traffic};
 use crate::error::Result;
 use crate::graph::{Graph, TileSink};
 use crate::plan::{Options, Plan, Request, Summary};
@@ -32,7 +32,13 @@ pub(crate) fn shortest_paths(
     sink: &mut dyn TileSink,
     observer: &dyn Observer,
 ) -> Result<Report> {
+    let tables = Tables { in_order: sink.needs_rows_in_order(), ..request.tables };
+    let request = PathsRequest { tables, ..*request };
     let (plan, sources, mut report) = request.plan(world, None, observer)?;
+    if plan.summary.algorithm == Algorithm::Flood {
+        flood(world, &plan, request.graph.directed, &sources, sink, observer, &mut report)?;
+        return Ok(report);
+    }
     let Summary { in_flight, width, replicas, .. } = plan.summary;
     let mut runner = Runner::new(plan.task(observer.cancelled()), width, in_flight);
     let mut done = 0;
@@ -45,6 +51,41 @@ pub(crate) fn shortest_paths(
     }
     report.add_work(&plan.group, runner.counters, runner.traffic);
     Ok(report)
+}
+
+/// The same for a flood, whose wide batches become tiles a piece at a time. The replicas take the
+/// pieces in turn, so the sink gets its rows in order.
+fn flood(
+    world: &World,
+    plan: &Plan,
+    is_directed: bool,
+    sources: &[Source],
+    sink: &mut dyn TileSink,
+    observer: &dyn Observer,
+    report: &mut Report,
+) -> Result<()> {
+    let Summary { in_flight, width, replicas, .. } = plan.summary;
+    let task = plan.task(observer.cancelled());
+    let course = Course::along(task.partition, is_directed);
+    let mut runner = engine::new_flood_runner(task, &course, width);
+    let room = world.comm.min((width * in_flight) as u64) as usize;
+    let piece = room.min(world.comm.min(runner.sources_per_piece() as u64) as usize);
+    let wave_length = if replicas == 1 { room } else { room / piece * piece * replicas };
+    let mut done = 0;
+    for wave in sources.chunks(wave_length) {
+        let pieces = wave.chunks(piece).skip(plan.replica(world)).step_by(replicas);
+        let ours: Vec<Source> = pieces.flatten().copied().collect();
+        timed(&mut report.compute_seconds, || world.comm.agree(runner.run(&plan.group, &ours)))?;
+        for first in (0..wave.len().div_ceil(replicas)).step_by(piece) {
+            let tiles = timed(&mut report.compute_seconds, || runner.tiles(first..first + piece));
+            timed(&mut report.write_seconds, || sink.take(tiles))?;
+        }
+        done += wave.len();
+        observer.progress(done, sources.len());
+    }
+    let (counters, traffic) = runner.work();
+    report.add_work(&plan.group, counters, traffic);
+    Ok(())
 }
 
 /// (S, h, r)-detection, with lists of `count` sources.

@@ -202,7 +202,7 @@ fn completions_and_man_pages_come_from_the_flags() {
     assert!(folder.run(0, "man").stdout.contains(".TH mrbc 1"));
     folder.run(0, "man -o pages");
     assert!(folder.read("pages/mrbc-bc.1").contains("normalized"));
-    for command in ["", "bc", "apsp", "congest", "convert", "info", "generate"] {
+    for command in ["", "bc", "closeness", "apsp", "congest", "convert", "info", "generate"] {
         assert!(
             folder.run(0, &format!("{command} --help")).stdout.contains("Examples:"),
             "{command}"

@@ -1,6 +1,7 @@
 //! Tests of the `mrbc` program, alone and under a real `mpirun`. One binary links faster than many.
 
 mod checkpoints;
+mod closeness;
 mod commands;
 mod congest;
 mod generate;
@@ -10,6 +11,7 @@ mod memory;
 mod old_checkpoints;
 mod outputs;
 mod partition;
+mod path_outputs;
 mod paths;
 mod schedules;
 mod scores;

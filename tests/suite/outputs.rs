@@ -22,7 +22,8 @@ fn with_path() -> Folder {
 /// Starts an `apsp` that takes seconds, and returns once it has begun to write `out.h5`.
 fn start_writing(folder: &Folder, ranks: usize) -> Child {
     folder.write("long.mtx", TestGraph::path(1500, false).matrix_market());
-    let mut command = folder.command(ranks, "apsp long.mtx --batch 1 --threads 1 -o out.h5");
+    let mut command =
+        folder.command(ranks, "apsp long.mtx --counts --batch 1 --threads 1 -o out.h5");
     let child = command.stderr(Stdio::null()).spawn().unwrap();
     let has_content = |name: &String| fs::metadata(folder.path(name)).is_ok_and(|f| f.len() > 0);
     wait_until("a draft", || drafts(folder).iter().any(has_content));

@@ -152,7 +152,7 @@ pub(super) fn run(world: &World, args: &CongestArgs) -> Result<()> {
         (Some(file), Some(scores), _) => {
             file.write(comm, &graph, Scored::Vertices, std::slice::from_ref(scores), &options)
         }
-        (.., Some(path)) => paths::write(comm, path, &graph, variant, &solution, &options),
+        (.., Some(path)) => paths::write(world, path, &graph, variant, &solution, &options),
         _ => Ok(()),
     })?;
     if !score_file.is_some_and(|file| file.is_stdout()) {

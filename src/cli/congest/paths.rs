@@ -4,18 +4,18 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::comm::Comm;
 use crate::congest::{Algorithm, Solution, Variant};
 use crate::error::Result;
 use crate::formats::results::{PathsFile, PathsLayout};
 use crate::graph::Graph;
 use crate::graph::{Distances, Predecessors, Tile, TileSink};
+use crate::world::World;
 
 /// The sources whose rows are written at a time.
 const TILE_ROWS: usize = 256;
 
 pub(super) fn write(
-    comm: &Comm,
+    world: &World,
     path: &Path,
     graph: &Graph,
     variant: Variant,
@@ -25,7 +25,7 @@ pub(super) fn write(
     let counts = !matches!(variant.algorithm, Algorithm::LenzenPeleg { .. });
     let layout = PathsLayout { counts, predecessors: counts, ..PathsLayout::default() };
     let sources: Vec<u64> = (0..graph.vertex_count()).collect();
-    let mut file = PathsFile::create(comm, path, graph, &sources, layout, options)?;
+    let mut file = PathsFile::create(world, path, graph, &sources, layout, options)?;
     for rows in sources.chunks(TILE_ROWS) {
         file.take(&[tile(graph, solution, rows)])?;
     }

@@ -1,7 +1,11 @@
 //! Large datasets that the ranks fill in any order.
 //!
 //! With the feature `parallel-hdf5` every rank opens the file and writes its own runs through
-//! MPI-IO. Otherwise the runs pass through the root.
+//! MPI-IO. Otherwise the runs pass through the root. A matrix is a plain array at a known place in
+//! the file, so the root hands its runs to a [`Spool`], and HDF5 never sees them.
+
+use std::borrow::Cow;
+use std::io;
 
 use bytemuck::Pod;
 use hdf5::dataset::{AllocTime, FillTime};
@@ -10,14 +14,14 @@ use ndarray::ArrayView2;
 
 use super::Writer;
 use crate::error::Result;
+use crate::formats::spool::Spool;
+use crate::formats::staged::{self, StagedFile};
 
-/// The most values in one write, which keeps buffers small and MPI-IO's counts in range.
-const PIECE_LENGTH: usize = 1 << 20;
-
-/// Values that are neighbours when a dataset is read row after row.
-pub(crate) struct Run<'a, T> {
+/// Values that are neighbours when a dataset is read row after row. They are written in one call,
+/// so they should be few enough to keep buffers small and MPI-IO's counts in range.
+pub(crate) struct Run<'a, T: Clone> {
     pub(crate) start: u64,
-    pub(crate) values: &'a [T],
+    pub(crate) values: Cow<'a, [T]>,
 }
 
 impl<'a> Writer<'a> {
@@ -40,12 +44,18 @@ impl<'a> Writer<'a> {
     }
 
     /// Ends the part of the work that only the root may do, such as writing strings.
-    pub(crate) fn into_matrices(self) -> Result<Matrices<'a>> {
+    pub(crate) fn into_matrices(self, memory_bytes: u64) -> Result<Matrices<'a>> {
         #[cfg(feature = "parallel-hdf5")]
         if let Some(communicator) = self.comm.raw() {
             return self.reopen_on_every_rank(communicator);
         }
-        Ok(Matrices { writer: self, open_everywhere: false })
+        let start = |staged: &StagedFile| Spool::to_file(staged.draft_path(), memory_bytes);
+        let spool = self.agree_on_io(self.staged.as_ref().map(start).transpose())?;
+        Ok(Matrices { spool, writer: self, open_everywhere: false })
+    }
+
+    fn agree_on_io<T>(&self, result: io::Result<T>) -> Result<T> {
+        self.comm.agree(result.map_err(|error| staged::failure(&self.path, error)))
     }
 
     #[cfg(feature = "parallel-hdf5")]
@@ -57,12 +67,14 @@ impl<'a> Writer<'a> {
         builder.fapl().mpio(communicator, None);
         self.file = Some(self.agree(builder.open_rw(draft))?);
         log::debug!("every rank writes its own part through MPI-IO");
-        Ok(Matrices { writer: self, open_everywhere: true })
+        Ok(Matrices { spool: None, writer: self, open_everywhere: true })
     }
 }
 
 /// A file whose datasets are laid out. Every method is collective.
 pub(crate) struct Matrices<'a> {
+    /// Only a root that writes for all has one.
+    spool: Option<Spool>,
     writer: Writer<'a>,
     open_everywhere: bool,
 }
@@ -73,29 +85,41 @@ impl Matrices<'_> {
         self.writer.on_root(|file| file.dataset(name)?.resize(length as usize)).map(drop)
     }
 
-    pub(crate) fn write<T: H5Type + Pod>(&self, name: &str, runs: &[Run<T>]) -> Result<()> {
+    pub(crate) fn write<'r, T: H5Type + Pod>(
+        &mut self,
+        name: &str,
+        mut runs: impl Iterator<Item = Run<'r, T>>,
+    ) -> Result<()> {
         let (writer, comm) = (&self.writer, self.writer.comm);
         let dataset = writer.on_root(|file| file.dataset(name))?;
-        let mut pieces = runs.iter().flat_map(|run| {
-            (run.start as usize..).step_by(PIECE_LENGTH).zip(run.values.chunks(PIECE_LENGTH))
-        });
-        let write = |start, values: &[T]| match &dataset {
-            Some(dataset) => write_run(dataset, start, values).map_err(|e| writer.failure(&e)),
-            None => Ok(()),
+        let mut direct = self.spool.as_mut().zip(dataset.as_ref().and_then(Dataset::offset));
+        let mut write = |start: u64, bytes: &[u8]| match (&mut direct, &dataset) {
+            (Some((spool, offset)), _) => spool
+                .write_at(*offset + start * size_of::<T>() as u64, bytes)
+                .map_err(|error| staged::failure(&writer.path, error)),
+            (None, Some(dataset)) => {
+                let aligned = bytemuck::try_cast_slice(bytes).map(Cow::Borrowed);
+                let values = aligned.unwrap_or_else(|_| bytemuck::pod_collect_to_vec(bytes).into());
+                write_run::<T>(dataset, start as usize, &values)
+                    .map_err(|error| writer.failure(&error))
+            }
+            (None, None) => Ok(()),
         };
         if self.open_everywhere || comm.size() == 1 {
-            return comm.agree(pieces.try_for_each(|(start, values)| write(start, values)));
+            let written =
+                runs.try_for_each(|run| write(run.start, bytemuck::cast_slice(&run.values)));
+            return comm.agree(written);
         }
-        let framed = pieces.map(|(start, values)| {
-            [&start.to_ne_bytes()[..], bytemuck::cast_slice(values)].concat()
-        });
+        let framed = runs
+            .map(|run| [&run.start.to_ne_bytes()[..], bytemuck::cast_slice(&run.values)].concat());
         comm.funnel(framed, |frame: &[u8]| {
-            let (start, values) = frame.split_at(size_of::<usize>());
-            write(bytemuck::pod_read_unaligned(start), &bytemuck::pod_collect_to_vec(values))
+            let (start, bytes) = frame.split_at(size_of::<u64>());
+            write(bytemuck::pod_read_unaligned(start), bytes)
         })
     }
 
     pub(crate) fn commit(self) -> Result<()> {
+        self.writer.agree_on_io(self.spool.map_or(Ok(()), Spool::finish))?;
         self.writer.commit()
     }
 }

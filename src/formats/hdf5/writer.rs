@@ -21,7 +21,7 @@ const PIECE_LENGTH: usize = 1 << 16;
 /// A file that appears under its name at [`Writer::commit`]. Every method is collective.
 pub(crate) struct Writer<'a> {
     pub(super) comm: &'a Comm,
-    path: PathBuf,
+    pub(super) path: PathBuf,
     pub(super) file: Option<hdf5::File>,
     pub(super) staged: Option<StagedFile>,
 }

@@ -1,7 +1,10 @@
 //! Result files. `docs/reference.md` describes them for users.
 
+mod distance_type;
+mod pairs;
 mod paths;
 mod scores;
+mod text;
 
 use serde_json::Value;
 
@@ -9,8 +12,11 @@ use super::hdf5::Writer;
 use crate::error::Result;
 use crate::graph::Graph;
 
+pub(crate) use distance_type::DistanceType;
+pub(crate) use pairs::PairsFile;
 pub(crate) use paths::{PathsFile, PathsLayout};
-pub(crate) use scores::{ScoreFile, Scored};
+pub(crate) use scores::{Column, ScoreFile, Scored};
+pub(crate) use text::text_delimiter;
 
 const FORMAT_VERSION: u64 = 1;
 

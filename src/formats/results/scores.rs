@@ -1,14 +1,15 @@
-//! Betweenness scores, as CSV or HDF5.
+//! Scores of betweenness or closeness, as CSV or HDF5.
 
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::text::{csv_line, csv_lines, delimiter_for, inert};
 use super::{FORMAT_VERSION, record_provenance};
 use crate::comm::Comm;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::hdf5::Writer;
-use crate::formats::{hdf5_signs, staged, stream};
+use crate::formats::staged;
 use crate::graph::{Graph, Label};
 
 /// The rows that a rank formats at a time.
@@ -23,6 +24,32 @@ pub(crate) enum Scored {
     Edges,
 }
 
+/// This rank's part of a column.
+#[derive(Clone, Copy)]
+pub(crate) enum Column<'a> {
+    Real(&'a [f64]),
+    Whole(&'a [u64]),
+}
+
+impl Column<'_> {
+    fn len(self) -> usize {
+        match self {
+            Self::Real(values) => values.len(),
+            Self::Whole(values) => values.len(),
+        }
+    }
+
+    fn text(self, row: usize) -> String {
+        match self {
+            Self::Real(values) => format!("{:?}", values[row]),
+            Self::Whole(values) => values[row].to_string(),
+        }
+    }
+}
+
+/// The name of a column that says what each row is about, and this rank's part of it.
+type Key<'a> = (&'a str, Box<dyn Iterator<Item = Label> + 'a>);
+
 /// A destination that is waiting for its scores.
 pub(crate) struct ScoreFile {
     path: PathBuf,
@@ -33,18 +60,7 @@ pub(crate) struct ScoreFile {
 impl ScoreFile {
     /// Chooses the format by name.
     pub(crate) fn named(path: &Path) -> Result<Self> {
-        let extension = path.extension().map(|text| text.to_string_lossy().to_lowercase());
-        let delimiter = match extension.as_deref() {
-            _ if hdf5_signs::is_asked_for(path)? => None,
-            Some("csv") => Some(b','),
-            Some("tsv") => Some(b'\t'),
-            None if staged::is_stdout(path) || stream::is_stream(path) => Some(b','),
-            _ => {
-                let path = path.display();
-                return Err(Error::usage(format!("{path}: end the name in .csv, .tsv or .h5")));
-            }
-        };
-        Ok(Self { path: path.to_owned(), delimiter })
+        Ok(Self { path: path.to_owned(), delimiter: delimiter_for(path)? })
     }
 
     pub(crate) fn is_stdout(&self) -> bool {
@@ -60,58 +76,71 @@ impl ScoreFile {
         scores: &[(String, Vec<f64>)],
         options: &Value,
     ) -> Result<()> {
-        let length = scores[0].1.len();
         let edges = || graph.own_edges().take_while(|_| scored == Scored::Edges);
         let head_labels = graph.labels_of(comm, edges().map(|edge| edge.head));
-        let mut columns: Vec<(&str, Box<dyn Iterator<Item = Label>>)> = match scored {
+        let keys: Vec<Key> = match scored {
             Scored::Vertices => vec![("vertex", Box::new(graph.labels()))],
             Scored::Edges => vec![
                 ("source", Box::new(edges().map(|edge| graph.label(edge.tail)))),
                 ("target", Box::new(edges().map(|edge| head_labels.get(edge.head)))),
             ],
         };
+        let columns: Vec<_> =
+            scores.iter().map(|(name, values)| (&name[..], Column::Real(values))).collect();
+        self.write_table(comm, graph, "betweenness", keys, &columns, options)
+    }
 
+    /// Writes a row for each of this rank's `vertices`, which may be any of the graph's.
+    pub(crate) fn write_closeness(
+        &self,
+        comm: &Comm,
+        graph: &Graph,
+        vertices: &[u64],
+        columns: &[(&str, Column)],
+        options: &Value,
+    ) -> Result<()> {
+        let labels = graph.labels_of(comm, vertices.iter().copied());
+        let key: Key = ("vertex", Box::new(vertices.iter().map(|&vertex| labels.get(vertex))));
+        self.write_table(comm, graph, "closeness", vec![key], columns, options)
+    }
+
+    fn write_table(
+        &self,
+        comm: &Comm,
+        graph: &Graph,
+        content: &str,
+        mut keys: Vec<Key>,
+        columns: &[(&str, Column)],
+        options: &Value,
+    ) -> Result<()> {
+        let length = columns[0].1.len();
         let Some(delimiter) = self.delimiter else {
-            let writer = Writer::create(comm, &self.path, "betweenness", FORMAT_VERSION)?;
+            let writer = Writer::create(comm, &self.path, content, FORMAT_VERSION)?;
             record_provenance(&writer, graph, options)?;
-            for (name, labels) in columns {
+            for (name, labels) in keys {
                 writer.label_column(name, graph, length, labels)?;
             }
-            for (name, column) in scores {
-                writer.column(name, length, column.iter().copied())?;
+            for &(name, column) in columns {
+                match column {
+                    Column::Real(values) => writer.column(name, length, values.iter().copied())?,
+                    Column::Whole(values) => {
+                        writer.column(name, length, values.iter().map(|&value| value as i64))?;
+                    }
+                }
             }
             return writer.commit();
         };
 
-        let names =
-            columns.iter().map(|&(name, _)| name).chain(scores.iter().map(|(name, _)| &name[..]));
-        let header = comm.is_root().then(|| to_csv([names], delimiter));
+        let names = keys.iter().map(|key| key.0).chain(columns.iter().map(|column| column.0));
+        let header = comm.is_root().then(|| csv_line(names, delimiter));
         let body = (0..length).step_by(PIECE_ROWS).map(|first| {
             let rows = (first..length.min(first + PIECE_ROWS)).map(|row| {
-                let values = scores.iter().map(|(_, column)| format!("{:?}", column[row]));
-                let labels = columns.iter_mut().filter_map(|(_, labels)| labels.next());
+                let values = columns.iter().map(|(_, column)| column.text(row));
+                let labels = keys.iter_mut().filter_map(|(_, labels)| labels.next());
                 labels.map(inert).chain(values).collect::<Vec<_>>()
             });
-            to_csv(rows, delimiter)
+            csv_lines(rows, delimiter)
         });
         staged::write_text(comm, &self.path, header.into_iter().chain(body))
     }
-}
-
-fn to_csv(
-    rows: impl IntoIterator<Item = impl IntoIterator<Item = impl AsRef<[u8]>>>,
-    delimiter: u8,
-) -> Vec<u8> {
-    let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
-    for row in rows {
-        writer.write_record(row).expect("rows are equally long, and go to memory");
-    }
-    writer.into_inner().expect("a write to memory cannot fail")
-}
-
-/// A label that neither a spreadsheet nor a terminal will act on.
-fn inert(label: Label) -> String {
-    let text = label.printable();
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_formula && text.parse::<f64>().is_err() { format!("'{text}") } else { text }
 }

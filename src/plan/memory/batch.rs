@@ -1,7 +1,8 @@
 //! The memory of one batch: its algorithm's state, its logs, its pieces and its sink.
 
 use super::{Footprint, MIB, Share};
-use crate::engine::{Algorithm, Goal, Limits, SLICES_PER_THREAD};
+use crate::engine::{Algorithm, Goal, Limits, SLICES_PER_THREAD, flood_bytes};
+use crate::partition::PartitionSize;
 use crate::technique::Technique;
 
 /// Of the arcs that a breadth-first search visits, about this share is on a shortest path.
@@ -64,6 +65,14 @@ impl Footprint<'_> {
     }
 
     pub(super) fn batch_bytes(&self, share: Share, shape: Shape, limits: Limits) -> f64 {
+        if self.algorithm == Algorithm::Flood {
+            let Share { ranks, own, ghosts, arcs, .. } = share;
+            let size = PartitionSize { ranks, own, ghosts, arcs, weighted: false };
+            let hops =
+                (!self.goal.needs_totals_only()).then(|| self.goal.reach().min(self.vertices));
+            let all = flood_bytes(size, (shape.width, shape.in_flight, self.threads), hops);
+            return all / shape.in_flight as f64;
+        }
         let needs =
             self.algorithm.needs(shape.width, self.goal, self.uses_scalar_kernel(share, shape));
         let state =
