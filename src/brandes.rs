@@ -30,21 +30,7 @@ pub(crate) fn betweenness(graph: &Adjacency, pairs: &Pairs, endpoints: bool) -> 
 
     for &(source, source_weight) in pairs.sources {
         let (distance, nearest_first) = search(graph, source);
-        let shortest_arcs = |tail: usize| {
-            let distance = &distance;
-            let arcs = graph.span(tail).map(|arc| (arc, graph.heads[arc] as usize));
-            arcs.filter(move |&(arc, head)| {
-                distance[tail] + graph.weight(arc) <= ties::longest_tie(distance[head])
-            })
-        };
-
-        let mut path_count = vec![Wide::default(); vertex_count];
-        path_count[source] = Wide::from(1.0);
-        for &tail in &nearest_first {
-            for (_, head) in shortest_arcs(tail) {
-                path_count[head] = path_count[head] + path_count[tail];
-            }
-        }
+        let path_count = count_paths(graph, &distance, &nearest_first);
 
         let as_target = |vertex: usize| {
             let counts = vertex != source && distance[vertex] <= pairs.radius;
@@ -52,7 +38,7 @@ pub(crate) fn betweenness(graph: &Adjacency, pairs: &Pairs, endpoints: bool) -> 
         };
         let mut dependency = vec![0.0; vertex_count];
         for &tail in nearest_first.iter().rev() {
-            for (arc, head) in shortest_arcs(tail) {
+            for (arc, head) in shortest_arcs(graph, &distance, tail) {
                 let share = (path_count[tail] / path_count[head]).to_f64()
                     * (as_target(head) + dependency[head]);
                 of_arcs[arc] += share;
@@ -66,6 +52,36 @@ pub(crate) fn betweenness(graph: &Adjacency, pairs: &Pairs, endpoints: bool) -> 
         }
     }
     Betweenness { of_vertices, of_arcs }
+}
+
+/// Each vertex's distance from `source`, and its number of shortest paths.
+pub(crate) fn shortest_paths(graph: &Adjacency, source: usize) -> (Vec<f64>, Vec<Wide>) {
+    let (distance, nearest_first) = search(graph, source);
+    let path_count = count_paths(graph, &distance, &nearest_first);
+    (distance, path_count)
+}
+
+/// The (arc, head) out of `tail` that are on shortest paths.
+fn shortest_arcs(
+    graph: &Adjacency,
+    distance: &[f64],
+    tail: usize,
+) -> impl Iterator<Item = (usize, usize)> {
+    let arcs = graph.span(tail).map(|arc| (arc, graph.heads[arc] as usize));
+    arcs.filter(move |&(arc, head)| {
+        distance[tail] + graph.weight(arc) <= ties::longest_tie(distance[head])
+    })
+}
+
+fn count_paths(graph: &Adjacency, distance: &[f64], nearest_first: &[usize]) -> Vec<Wide> {
+    let mut path_count = vec![Wide::default(); graph.row_count()];
+    path_count[nearest_first[0]] = Wide::from(1.0);
+    for &tail in nearest_first {
+        for (_, head) in shortest_arcs(graph, distance, tail) {
+            path_count[head] = path_count[head] + path_count[tail];
+        }
+    }
+    path_count
 }
 
 /// Dijkstra's algorithm: each vertex's distance, and the vertices reached, nearest first.

@@ -100,6 +100,10 @@ impl Error {
         Self::new(ErrorKind::Output, format!("cannot write {path}: {problem}"))
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Stopped, "the run was cancelled")
+    }
+
     pub(crate) fn usage(problem: impl Display) -> Self {
         Self::new(ErrorKind::Usage, problem)
     }

@@ -47,7 +47,6 @@ mod engine;
 mod error;
 mod formats;
 mod graph;
-#[allow(dead_code, unused_imports, reason = "the planner does not choose it yet")]
 mod hierarchy;
 mod lanes;
 mod numbers;

@@ -55,6 +55,8 @@ pub(crate) enum Algorithm {
     Weighted,
     /// (S, h, r)-detection of so many sources per vertex.
     Nearest(usize, Schedule),
+    /// Sweeps of a [contraction hierarchy](crate::hierarchy), which has no rounds.
+    Hierarchy,
 }
 
 impl Algorithm {
@@ -64,6 +66,7 @@ impl Algorithm {
             Self::Flood => "unweighted search for distances alone",
             Self::Dag(_) => "weighted DAG search by levels",
             Self::Weighted => "weighted search with cycles",
+            Self::Hierarchy => "contraction hierarchy",
         }
     }
 
@@ -72,6 +75,7 @@ impl Algorithm {
         match self {
             Self::BreadthFirst => breadth_first::LANES,
             Self::Weighted | Self::Dag(Schedule::Packed) => weighted::LANES,
+            Self::Hierarchy => &[WIDEST],
             Self::Flood | Self::DirectedApsp | Self::Dag(_) | Self::Nearest(..) => &[],
         }
     }
@@ -118,6 +122,7 @@ impl Algorithm {
             Self::Dag(_) => levels::needs(groups, lanes),
             Self::Weighted => weighted::needs(lanes, goal),
             Self::Nearest(count, _) => detection::needs(count as f64),
+            Self::Hierarchy => unreachable!("a hierarchy states its own memory"),
         }
     }
 }

@@ -15,7 +15,7 @@ use super::sinks::{Sums, zeroed_sums};
 use super::slices::each;
 use super::task::{Counters, Goal, Source, Task};
 use crate::comm::{Comm, Mailbox};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::graph::Tile;
 use crate::numbers::{SharedSum, ties};
 
@@ -120,7 +120,7 @@ impl<'a> Runner<'a> {
             }
             // One rank alone leaves a pass as soon as it is cancelled.
             if comm.size() == 1 && task.cancelled.load(Ordering::Relaxed) {
-                return Err(cancellation());
+                return Err(Error::cancelled());
             }
         } else {
             let (first, slices) = (self.filled_tiles, task.slices.count());
@@ -166,17 +166,13 @@ fn agree_on_troubles(comm: &Comm, task: &Task, batches: &[Box<dyn Batch + '_>]) 
     let mut troubles: Vec<u8> = batches.iter().map(|batch| batch.trouble() | cancelled).collect();
     comm.combine_flags(&mut troubles);
     if troubles.iter().any(|trouble| trouble & trouble::CANCELLED != 0) {
-        return Err(cancellation());
+        return Err(Error::cancelled());
     }
     if task.partition.weights.is_some() {
         let farthest = batches.iter().map(|batch| batch.farthest()).fold(0.0, f64::max);
         ties::check_resolution(task.lightest, comm.max_length(farthest))?;
     }
     Ok(troubles)
-}
-
-pub(super) fn cancellation() -> Error {
-    Error::new(ErrorKind::Stopped, "the run was cancelled")
 }
 
 /// (S, h, r)-detection: for each own row, r places in `sources` and their distances.

@@ -1,12 +1,14 @@
 //! What the engine is asked to do, and how much work it did.
 
 use std::ops::AddAssign;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::algorithm::Algorithm;
 use super::slices::Slices;
+use crate::graph::TieWatch;
 use crate::lanes::Kernel;
 use crate::partition::Partition;
 use crate::technique::Techniques;
@@ -30,6 +32,8 @@ pub(crate) struct Scoring {
     pub(crate) square_scale: f64,
     /// The weight β of each own row as a target. Empty if all are 1.
     pub(crate) target_weights: Vec<f64>,
+    /// Present if sources have been moved on a graph whose ties could be in doubt.
+    pub(crate) tie_watch: Option<Arc<TieWatch>>,
 }
 
 #[derive(Clone, Copy)]
@@ -87,6 +91,10 @@ impl Goal {
 
     pub(crate) fn scores_edges(&self) -> bool {
         matches!(self, Self::Scores(Scoring { edges: true, .. }))
+    }
+
+    pub(crate) fn tie_watch(&self) -> Option<&TieWatch> {
+        if let Self::Scores(scoring) = self { scoring.tie_watch.as_deref() } else { None }
     }
 
     /// The greatest distance that a search need go.
@@ -161,6 +169,8 @@ pub(crate) struct Counters {
     pub(crate) arc_visits: u64,
     /// Rows of counts or sums that were added along an arc, or moved to or from a message.
     pub(crate) row_moves: u64,
+    /// Sources that a hierarchy left to a plain search.
+    pub(crate) declined: u64,
 }
 
 impl AddAssign for Counters {
@@ -172,5 +182,6 @@ impl AddAssign for Counters {
         self.messages += other.messages;
         self.arc_visits += other.arc_visits;
         self.row_moves += other.row_moves;
+        self.declined += other.declined;
     }
 }

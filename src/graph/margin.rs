@@ -8,6 +8,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Adjacency, group_by_key};
 use crate::numbers::ties::{LARGEST_TOLERANCE, RELATIVE_TOLERANCE};
@@ -73,6 +74,26 @@ impl TieMargin {
     #[inline(always)]
     pub(crate) fn is_in_doubt(self, shortest: f64, length: f64) -> bool {
         !self.is_certain && length > shortest * Self::ROUNDING
+    }
+}
+
+/// Told by searches from moved sources of any tie in doubt, which makes their sums void.
+pub(crate) struct TieWatch {
+    pub(crate) margin: TieMargin,
+    has_doubt: AtomicBool,
+}
+
+impl TieWatch {
+    pub(crate) fn new(margin: TieMargin) -> Self {
+        Self { margin, has_doubt: AtomicBool::new(false) }
+    }
+
+    pub(crate) fn raise_doubt(&self) {
+        self.has_doubt.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn has_doubt(&self) -> bool {
+        self.has_doubt.load(Ordering::Relaxed)
     }
 }
 

@@ -14,7 +14,6 @@ mod grouping;
 mod labels;
 mod lengths;
 mod lookup;
-#[allow(dead_code, reason = "the planner does not ask for it yet")]
 mod margin;
 mod size;
 mod tile;
@@ -34,7 +33,7 @@ pub use labels::Label;
 pub(crate) use labels::Labels;
 pub(crate) use lengths::Lengths;
 pub(crate) use lookup::route_names;
-pub(crate) use margin::TieMargin;
+pub(crate) use margin::{TieMargin, TieWatch};
 pub(crate) use size::Size;
 pub(crate) use tile::{Distances, Predecessors, Tile, TileSink, Totals};
 

@@ -37,41 +37,53 @@ pub(crate) struct Allowance {
 
 impl Allowance {
     /// No limit but that on memory.
-    pub(crate) fn unlimited(bytes: u64) -> Self {
+    pub(super) fn unlimited(bytes: u64) -> Self {
         // The limit on memory also keeps the numbers of arcs and triangles within 32 bits.
         let bytes = bytes.min(peak_bytes(0, 1 << 31, 0));
         Self { work: u64::MAX, bytes, witness_links: 4000, stops_at_growth: false }
     }
 
-    /// The allowance of a run in which each thread would otherwise make so many `searches`.
-    ///
+    /// Refuses by the counts alone, before any rank need hold the whole graph. Each thread would
+    /// otherwise make so many `searches`.
+    pub(crate) fn check_size(
+        vertices: u64,
+        arcs: u64,
+        is_weighted: bool,
+        searches: usize,
+        bytes: u64,
+    ) -> Result<(), GaveUp> {
+        let least_bytes = peak_bytes(vertices as usize, 2 * arcs as usize, arcs as usize / 2);
+        if !is_weighted && arcs as f64 > MOST_ARCS_PER_VERTEX * vertices as f64 {
+            Err(GaveUp::NotRoadLike)
+        } else if half_of_long_run(searches, is_weighted) < BUILD || arcs == 0 {
+            Err(GaveUp::FewSources)
+        } else if least_bytes > Self::unlimited(bytes).bytes {
+            Err(GaveUp::TooLarge)
+        } else {
+            Ok(())
+        }
+    }
+
     /// A long graph has small separators, so it either contracts well or shows in the first rounds
     /// that ties will not let it. It may take half of the run. Any other may waste a twentieth.
     pub(crate) fn of_run(graph: &Adjacency, searches: usize, bytes: u64) -> Result<Self, GaveUp> {
-        let (vertices, arcs) = (graph.row_count(), graph.heads.len());
-        let (searches, is_weighted) = (searches as u64, graph.weights.is_some());
-        if !is_weighted && arcs as f64 > MOST_ARCS_PER_VERTEX * vertices as f64 {
-            return Err(GaveUp::NotRoadLike);
-        }
-        let stake = searches * if is_weighted { LONG_WEIGHTED_SEARCH } else { LONG_SEARCH } / 2;
-        if stake < BUILD || arcs == 0 {
-            return Err(GaveUp::FewSources);
-        }
+        let (arcs, is_weighted) = (graph.heads.len() as u64, graph.weights.is_some());
+        Self::check_size(graph.row_count() as u64, arcs, is_weighted, searches, bytes)?;
         let work_per_arc = if is_long(graph) {
-            stake
+            half_of_long_run(searches, is_weighted)
         } else if is_weighted {
-            let stake = searches * WEIGHTED_SEARCH / 20;
+            let stake = searches as u64 * WEIGHTED_SEARCH / 20;
             stake.checked_sub(ATTEMPT).filter(|&left| left > ATTEMPT).ok_or(GaveUp::FewSources)?
         } else {
             return Err(GaveUp::NotRoadLike);
         };
-        let unlimited = Self::unlimited(bytes);
-        if peak_bytes(vertices, 2 * arcs, arcs / 2) > unlimited.bytes {
-            return Err(GaveUp::TooLarge);
-        }
-        let work = work_per_arc.saturating_mul(arcs as u64);
-        Ok(Self { work, stops_at_growth: true, ..unlimited })
+        let work = work_per_arc.saturating_mul(arcs);
+        Ok(Self { work, stops_at_growth: true, ..Self::unlimited(bytes) })
     }
+}
+
+fn half_of_long_run(searches: usize, is_weighted: bool) -> u64 {
+    searches as u64 * if is_weighted { LONG_WEIGHTED_SEARCH } else { LONG_SEARCH } / 2
 }
 
 /// Whether most balls grow no faster than on a map, where one of radius r has a few r² vertices.

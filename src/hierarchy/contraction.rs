@@ -4,6 +4,8 @@
 //! search for their witnesses on the unchanged graph, and one thread then makes the changes in
 //! vertex order, so the result does not depend on the number of threads.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use smallvec::SmallVec;
 
 use super::witness::{Removal, Searches, Shortcut};
@@ -158,6 +160,7 @@ impl Contraction {
         arcs: &Adjacency,
         margin: TieMargin,
         allowance: &Allowance,
+        cancelled: &AtomicBool,
     ) -> Result<Self, GaveUp> {
         let (graph, originals) = Remainder::new(arcs, margin);
         let mut left: Vec<u32> = (0..arcs.row_count() as u32).collect();
@@ -169,6 +172,9 @@ impl Contraction {
         let mut links = graph_links;
         let mut fewest_links = links;
         while !left.is_empty() {
+            if cancelled.load(Ordering::Relaxed) {
+                return Err(GaveUp::Cancelled);
+            }
             let key = |vertex: u32| standings[vertex as usize].key;
             let goes_first = |vertex: &mut u32| {
                 this.graph.links_of(*vertex).iter().all(|link| key(*vertex) < key(link.other))

@@ -29,11 +29,12 @@ mod witness;
 mod workers;
 
 use std::fmt;
+use std::sync::atomic::AtomicBool;
 
 use crate::graph::{Adjacency, TieMargin};
 
 pub(crate) use allowance::Allowance;
-pub(crate) use workers::{Measurer, RowPart, Scorer, Sums};
+pub(crate) use workers::{Measurer, Scorer, Sums};
 
 use contraction::Contraction;
 use pockets::Pockets;
@@ -61,6 +62,9 @@ pub(crate) enum GaveUp {
     TooLarge,
     TieInDoubt,
     HugeCounts,
+    /// As [`TieMargin::of`] says.
+    NoMargin(&'static str),
+    Cancelled,
 }
 
 impl fmt::Display for GaveUp {
@@ -75,6 +79,8 @@ impl fmt::Display for GaveUp {
             Self::TieInDoubt => out.write_str(
                 "two routes differ by more than rounding, and yet could tie on a longer path",
             ),
+            Self::NoMargin(reason) => out.write_str(reason),
+            Self::Cancelled => out.write_str("the run was cancelled"),
             Self::HugeCounts => out.write_str("a shortcut stands for too many paths to count"),
         }
     }
@@ -95,9 +101,13 @@ impl Hierarchy {
         margin: TieMargin,
         target_weights: &[f64],
         allowance: &Allowance,
+        cancelled: &AtomicBool,
     ) -> Result<Self, GaveUp> {
-        let mut tree =
-            Tree::new(graph, Contraction::run(graph, margin, allowance)?, target_weights)?;
+        let mut tree = Tree::new(
+            graph,
+            Contraction::run(graph, margin, allowance, cancelled)?,
+            target_weights,
+        )?;
         let pockets = Pockets::find(&mut tree, margin);
         Ok(Self { tree, pockets, margin })
     }
@@ -110,10 +120,5 @@ impl Hierarchy {
     /// The arcs and shortcuts.
     pub(crate) fn arc_count(&self) -> usize {
         self.tree.arcs.len()
-    }
-
-    /// The memory that it holds.
-    pub(crate) fn bytes(&self) -> u64 {
-        (self.tree.bytes() + self.pockets.bytes()) as u64
     }
 }

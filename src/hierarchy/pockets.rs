@@ -150,10 +150,6 @@ impl Pockets {
             }
         }
     }
-
-    pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.list[..]) + size_of_val(&self.splits[..]) + size_of_val(&self.steps[..])
-    }
 }
 
 /// For each subtree, the three least depths from which arcs enter it, padded with [`NONE`].

@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
+use crate::graph::Totals;
 use crate::lanes::{Kernel, Simd};
 use crate::testing::{Expected, Reference, both_ways, graph_of, is_close};
 
@@ -46,7 +47,7 @@ fn every_vertex(graph: &Adjacency) -> Vec<Start> {
 
 fn build(graph: &Adjacency, targets: &[f64], witness_links: usize) -> Result<Hierarchy, GaveUp> {
     let allowance = Allowance { witness_links, ..Allowance::unlimited(u64::MAX) };
-    Hierarchy::build(graph, TieMargin::of(graph).unwrap(), targets, &allowance)
+    Hierarchy::build(graph, TieMargin::of(graph).unwrap(), targets, &allowance, &false.into())
 }
 
 /// Scores `starts` in batches of `width`, checks the sums, and returns the vertices declined.
@@ -120,8 +121,12 @@ fn rows_agree_with_the_reference() {
             counts.extend(part.path_counts);
         });
         assert!(declined.is_empty());
+        let totals = Measurer::new(&hierarchy, best_kernel()).add_up(&starts);
         for (source, (distances, counts)) in rows.into_iter().enumerate() {
             let expected = Reference::new(&graph, source);
+            let parts = |of: Totals| [of.reached as f64, of.distances, of.reciprocals, of.farthest];
+            let pairs = parts(totals[source]).into_iter().zip(parts(Totals::of(distances.clone())));
+            assert!(pairs.into_iter().all(|(found, expected)| is_close(found, expected)));
             assert_eq!(counts, expected.counts, "seed {seed}");
             assert!(distances.iter().zip(&expected.distances).all(|(&a, &b)| is_close(a, b)));
         }
@@ -203,7 +208,8 @@ fn threads_do_not_change_the_hierarchy() {
 fn a_run_tries_only_what_can_pay() {
     let attempt = |graph: &Adjacency, searches, bytes| {
         let allowance = Allowance::of_run(graph, searches, bytes)?;
-        Hierarchy::build(graph, TieMargin::of(graph).unwrap(), &[], &allowance).map(drop)
+        Hierarchy::build(graph, TieMargin::of(graph).unwrap(), &[], &allowance, &false.into())
+            .map(drop)
     };
     let random = &mut Pcg64::seed_from_u64(1);
     let city = grid(60, || f64::from(random.random_range(1..100)));

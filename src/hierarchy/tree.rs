@@ -122,14 +122,6 @@ impl Tree {
         self.first_up[position] as usize..self.first_up[position + 1] as usize
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        let numbers = [&self.first_up, &self.positions, &self.places, &self.roots, &self.originals];
-        size_of_val(&self.nodes[..])
-            + size_of_val(&self.arcs[..])
-            + size_of_val(&self.triangles[..])
-            + numbers.map(|list| size_of_val(&list[..])).iter().sum::<usize>()
-    }
-
     /// The root above `position`, and the position after that root's tree.
     pub(super) fn around(&self, position: u32) -> (usize, usize) {
         let root = self.roots[self.roots.partition_point(|&root| root <= position) - 1] as usize;

@@ -1,12 +1,13 @@
 //! What one thread does with batches of sources: add up their scores, or write out their rows.
 //!
 //! A worker *declines* a source that has a tie in doubt or a path count near overflow. Such a
-//! source gives nothing, and is left to the ordinary search.
+//! source gives nothing, and is left to a plain search.
 
-use super::climb::most_stops;
+use super::climb::{finite, most_stops};
 use super::flows::Flows;
 use super::sweep::{Paths, Sweep, UNREACHED};
 use super::{Hierarchy, Start};
+use crate::graph::Totals;
 use crate::lanes::{Counts, ForLanes, Kernel, Lengths, SAFE_COUNT, WIDEST, lanes_in, vectorised};
 use crate::numbers::ExactSum;
 
@@ -24,6 +25,14 @@ pub(crate) enum Sums {
 }
 
 impl Sums {
+    pub(crate) fn of(edges: bool, endpoints: bool) -> Self {
+        match (edges, endpoints) {
+            (true, _) => Self::Arcs,
+            (false, true) => Self::VerticesAndTargets,
+            (false, false) => Self::Vertices,
+        }
+    }
+
     fn count(self, hierarchy: &Hierarchy) -> usize {
         match self {
             Self::Vertices | Self::VerticesAndTargets => hierarchy.tree.positions.len(),
@@ -108,9 +117,10 @@ pub(crate) struct RowPart<'a> {
 pub(crate) struct Measurer<'a>(Box<dyn Sweeper + 'a>);
 
 impl<'a> Measurer<'a> {
-    /// The most memory that one takes.
-    pub(crate) fn bytes(hierarchy: &Hierarchy, counts: bool) -> u64 {
-        let kept = size_of::<Paths>() + ROW_BYTES * (1 + usize::from(counts));
+    /// The most memory that one takes for so many `tables`: distances and counts are two, and
+    /// totals none.
+    pub(crate) fn bytes(hierarchy: &Hierarchy, tables: usize) -> u64 {
+        let kept = tables * (size_of::<Paths>() + ROW_BYTES);
         (sweep_bytes(hierarchy) + kept * hierarchy.tree.positions.len()) as u64
     }
 
@@ -128,10 +138,18 @@ impl<'a> Measurer<'a> {
     ) -> Vec<usize> {
         self.0.measure(batch, counts, take)
     }
+
+    /// Adds up the distances from each source of one batch. No tie changes these, so no source is
+    /// declined.
+    pub(crate) fn add_up(&mut self, batch: &[Start]) -> Vec<Totals> {
+        self.0.add_up(batch)
+    }
 }
 
-/// Sweeps with some row type. Both methods return the places that failed, ascending.
+/// Sweeps with some row type. A list of places has those that failed, ascending.
 trait Sweeper: Send {
+    fn add_up(&mut self, starts: &[Start]) -> Vec<Totals>;
+
     fn score(&mut self, starts: &[Start], endpoints: bool, flows: &mut Flows) -> Vec<usize>;
 
     fn measure(
@@ -160,6 +178,34 @@ struct Lanes<'a, L> {
 }
 
 impl<L: Lengths> Sweeper for Lanes<'_, L> {
+    fn add_up(&mut self, starts: &[Start]) -> Vec<Totals> {
+        let mut totals = Vec::with_capacity(starts.len());
+        while totals.len() < starts.len() {
+            vectorised!(L, {
+                let taken = self.sweep.begin(&starts[totals.len()..]).len();
+                let [mut reached, mut sums, mut reciprocals, mut farthest] = [L::zeroed(); 4];
+                self.sweep.measure(
+                    #[inline(always)]
+                    |_, paths, label| {
+                        let distances = label.distances().add(L::splat(paths.distance));
+                        let lanes = finite(distances) & !distances.at_most(L::zeroed());
+                        reached = reached.add_in(lanes, L::splat(1.0));
+                        sums = sums.add_in(lanes, distances);
+                        reciprocals = reciprocals.add_in(lanes, L::splat(1.0).div(distances));
+                        farthest = farthest.replace(lanes & farthest.at_most(distances), distances);
+                    },
+                );
+                totals.extend((0..taken).map(|lane| Totals {
+                    reached: reached.values()[lane] as u64,
+                    distances: sums.values()[lane],
+                    reciprocals: reciprocals.values()[lane],
+                    farthest: farthest.values()[lane],
+                }));
+            });
+        }
+        totals
+    }
+
     fn score(&mut self, starts: &[Start], endpoints: bool, flows: &mut Flows) -> Vec<usize> {
         let (mut done, mut failed) = (0, Vec::new());
         while done < starts.len() {

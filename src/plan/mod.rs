@@ -5,6 +5,7 @@
 //! | [`sources`] | the options | the vertices and weights of the sources and targets |
 //! | [`reduce`] | a graph and its sources | a smaller graph and fewer sources |
 //! | [`choice`] | the graph and the goal | the algorithm |
+//! | [`contracted`] | a road-like graph | a hierarchy on every rank, and then no more steps |
 //! | [`placement`] | the graph and the memory | replicas, each with a partition |
 //! | [`batching`] | the partition and the sources | an order in which neighbours share entries |
 //! | [`shapes`] | that order | the ways to form batches, fastest first |
@@ -15,6 +16,7 @@
 mod batching;
 mod caches;
 mod choice;
+mod contracted;
 mod memory;
 mod options;
 mod placement;
@@ -30,12 +32,13 @@ use bytesize::ByteSize;
 use crate::comm::Comm;
 use crate::engine::{Algorithm, Goal, Limits, Schedule, Slices, Source, Task};
 use crate::error::Result;
-use crate::graph::Graph;
+use crate::graph::{Graph, TieMargin};
 use crate::lanes::Kernel;
 use crate::partition::Partition;
 use crate::technique::Techniques;
 use crate::world::{World, peak_resident_bytes};
 
+pub(crate) use contracted::Contracted;
 pub use options::{Options, Replicas};
 pub use sources::Sources;
 pub(crate) use sources::{Selection, draws};
@@ -54,14 +57,28 @@ pub(crate) struct Request<'a> {
     pub(crate) options: &'a Options,
     /// Source detection, with this many sources per vertex.
     pub(crate) nearest: Option<usize>,
+    /// That of the user's graph, if it is known or `graph` is another.
+    pub(crate) margin: Option<TieMargin>,
+    /// Set, on any rank, to give up the run.
+    pub(crate) cancelled: &'a AtomicBool,
 }
 
 pub(crate) struct Plan {
     /// The ranks that hold this rank's copy of the graph. They are consecutive in the world.
     pub(crate) group: Comm,
-    pub(crate) partition: Partition,
     pub(crate) goal: Goal,
     pub(crate) summary: Summary,
+    pub(crate) method: Method,
+}
+
+/// What the algorithm works on.
+pub(crate) enum Method {
+    Rounds(Box<Rounds>),
+    Hierarchy(Box<Contracted>),
+}
+
+pub(crate) struct Rounds {
+    pub(crate) partition: Partition,
     slices: Slices,
     levels: Vec<u32>,
     batcher: Batcher,
@@ -92,13 +109,17 @@ pub(crate) struct Summary {
 impl Plan {
     /// The plan, and the request's sources in the order to run them: each `width` are a batch.
     pub(crate) fn make(world: &World, request: Request) -> Result<(Self, Vec<Source>)> {
-        let Request { graph, sources, mut goal, targets, options, nearest } = request;
-        let comm = &world.comm;
+        let (comm, &Request { graph, targets, options, nearest, .. }) = (&world.comm, &request);
         let kernel = comm.agree(Kernel::select(options.simd))?.shared_by(comm);
+        placement::check_replicas(options.replicas, comm.size(), nearest)?;
 
-        let choice = choice::choose(comm, graph, &goal, options.schedule, nearest)?;
+        let choice = choice::choose(comm, graph, &request.goal, options.schedule, nearest)?;
         let algorithm = choice.algorithm;
+        if let Some((contracted, sweeping)) = contracted::attempt(world, &request, algorithm)? {
+            return Ok(Self::of_hierarchy(world, request, kernel, contracted, &sweeping));
+        }
 
+        let Request { sources, mut goal, .. } = request;
         let footprint = Footprint::new(world, graph, &goal, algorithm, sources.len(), options);
         let (group, partition) = placement::place(world, graph, &footprint)?;
         let levels = choice.levels_by_row(comm, graph, &partition);
@@ -126,40 +147,78 @@ impl Plan {
         if let Goal::Scores(scoring) = &mut goal {
             scoring.target_weights = placement::target_weights(&partition, targets);
         }
-        let plan = Self {
-            slices: Slices::new(
-                &partition,
-                if summary.threads_share { summary.threads } else { 1 },
-            ),
-            group,
+        let slices = if summary.threads_share { summary.threads } else { 1 };
+        let rounds = Rounds {
+            slices: Slices::new(&partition, slices),
             partition,
-            goal,
-            summary,
             levels,
             batcher,
             limits: fit.limits,
             lightest: choice.lightest,
             techniques: options.techniques,
         };
+        let plan = Self { group, goal, summary, method: Method::Rounds(Box::new(rounds)) };
         Ok((plan, arrangement.into_batches(summary.width)))
     }
 
-    /// More `sources` to run on the same plan, in the order to run them.
+    /// Every rank is a replica, whatever was asked for.
+    fn of_hierarchy(
+        world: &World,
+        Request { mut sources, goal, options, .. }: Request,
+        kernel: Kernel,
+        contracted: Contracted,
+        sweeping: &contracted::Sweeping,
+    ) -> (Self, Vec<Source>) {
+        if world.ranks() > 1 {
+            log::info!(
+                "every rank holds a copy of the hierarchy, and takes a share of the sources"
+            );
+        }
+        if !goal.keeps_order() {
+            sources.sort_by_cached_key(|source| contracted.hierarchy.place_of(source.vertex));
+        }
+        let summary = Summary {
+            replicas: world.ranks(),
+            threads: world.threads(),
+            schedule: options.schedule,
+            kernel,
+            algorithm: Algorithm::Hierarchy,
+            width: sweeping.width,
+            in_flight: sweeping.in_flight,
+            threads_share: false,
+            searches: sources.len(),
+            predicted_peak_bytes: world.comm.max(peak_resident_bytes()).max(sweeping.peak_bytes),
+        };
+        let method = Method::Hierarchy(Box::new(contracted));
+        (Self { group: Comm::solo(), goal, summary, method }, sources)
+    }
+
+    /// For a goal that no hierarchy serves, or a plan that is known to have none.
+    pub(crate) fn rounds(&self) -> &Rounds {
+        match &self.method {
+            Method::Rounds(rounds) => rounds,
+            Method::Hierarchy(_) => unreachable!("a hierarchy has no rounds"),
+        }
+    }
+
+    /// More `sources` to run on the same rounds, in the order to run them.
     pub(crate) fn arrange(&self, sources: Vec<Source>) -> Vec<Source> {
-        self.batcher.arrange(&self.group, &self.partition, sources).into_batches(self.summary.width)
+        let Rounds { batcher, partition, .. } = self.rounds();
+        batcher.arrange(&self.group, partition, sources).into_batches(self.summary.width)
     }
 
     pub(crate) fn task<'a>(&'a self, cancelled: &'a AtomicBool) -> Task<'a> {
+        let rounds = self.rounds();
         Task {
-            partition: &self.partition,
-            slices: &self.slices,
+            partition: &rounds.partition,
+            slices: &rounds.slices,
             algorithm: self.summary.algorithm,
-            levels: &self.levels,
+            levels: &rounds.levels,
             goal: &self.goal,
             kernel: self.summary.kernel,
-            techniques: self.techniques,
-            limits: self.limits,
-            lightest: self.lightest,
+            techniques: rounds.techniques,
+            limits: rounds.limits,
+            lightest: rounds.lightest,
             cancelled,
         }
     }

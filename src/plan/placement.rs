@@ -22,7 +22,7 @@ pub(super) fn place(
     footprint: &Footprint,
 ) -> Result<(Comm, Partition)> {
     let comm = &world.comm;
-    let group_ranks = comm.size() / replicas(footprint, comm.size())?;
+    let group_ranks = comm.size() / replicas(footprint, comm.size());
     footprint.refuse_if_hopeless(group_ranks)?;
     let group = comm.split(comm.rank() / group_ranks);
     let copy = if group_ranks == comm.size() {
@@ -40,26 +40,35 @@ pub(super) fn place(
     Ok((group, comm.agree(partition)?))
 }
 
-fn replicas(footprint: &Footprint, ranks: usize) -> Result<usize> {
+/// Source detection ignores the replicas.
+pub(super) fn check_replicas(wanted: Replicas, ranks: usize, nearest: Option<usize>) -> Result<()> {
+    match wanted {
+        Replicas::Count(count) if nearest.is_none() && !ranks.is_multiple_of(count.get()) => {
+            Err(Error::usage(format!(
+                "`replicas={count}` does not divide the {ranks} ranks; choose a divisor, or auto"
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn replicas(footprint: &Footprint, ranks: usize) -> usize {
     let wanted = footprint.options.replicas;
     if let Algorithm::Nearest(..) = footprint.algorithm {
         if wanted != Replicas::ONE {
             log::warn!("`replicas` is ignored: `nearest` is one batch, with nothing to share out");
         }
-        return Ok(1);
+        return 1;
     }
     let mut divisors = (1..=ranks).rev().filter(|&replicas| ranks.is_multiple_of(replicas));
     let most = divisors.find(|replicas| footprint.fits(ranks / replicas, USUAL_WIDTH)).unwrap_or(1);
     match wanted {
-        Replicas::Auto => Ok(most),
-        Replicas::Count(count) if !ranks.is_multiple_of(count.get()) => Err(Error::usage(format!(
-            "`replicas={count}` does not divide the {ranks} ranks; choose a divisor, or auto"
-        ))),
+        Replicas::Auto => most,
         Replicas::Count(count) => {
             if count.get() < most && footprint.sources >= WIDEST * most {
                 log::info!("{most} copies of the graph would fit; `replicas=auto` would be faster");
             }
-            Ok(count.get())
+            count.get()
         }
     }
 }

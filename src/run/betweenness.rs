@@ -3,12 +3,14 @@
 use std::time::Instant;
 
 use super::checkpoint::{Checkpoint, Checkpointing};
-use super::problem::{Problem, should_reduce};
+use super::problem::Problem;
+use super::reducing::should_reduce;
 use super::summing::Summing;
 use super::{Observer, Report, bounded};
 use crate::error::Result;
 use crate::formats::checkpoint::Progress;
 use crate::graph::Graph;
+use crate::plan::reduce::Set;
 use crate::plan::{Options, Selection, Summary};
 use crate::world::World;
 
@@ -77,24 +79,45 @@ impl Run<'_, '_> {
     fn exactly(&mut self, selection: Selection) -> Result<(Scores, Report)> {
         let Self { world, graph, options, .. } = *self;
         let is_saved = self.checkpoint.is_some();
-        let reduces = match &self.checkpoint {
+        let mut reductions = match &self.checkpoint {
             Some(checkpoint) if checkpoint.is_resuming() => {
-                checkpoint.needs_reductions(world, graph)?
+                checkpoint.saved_reductions(world, graph, options)?
             }
-            _ => should_reduce(world, graph, options, &selection, is_saved),
+            _ => should_reduce(world, graph, options, &selection, is_saved).then_some(Set::LATEST),
         };
-        let problem = Problem::new(&world.comm, graph, options, &selection, reduces);
-        let progress = self.resume(&problem)?;
-        let (plan, sources) = problem.plan(world, progress.waiting(&problem.sources))?;
-        let mut summing = Summing::start(self, &problem, &plan, progress);
-        summing.run(self, sources, true)?;
-        let (sums, mut report) = summing.finish(self, selection.vertices.len())?;
+        let (problem, (sums, mut report)) = loop {
+            let problem = Problem::new(&world.comm, graph, options, &selection, reductions.take());
+            if let Some(found) = self.add_up(&problem, selection.vertices.len())? {
+                break (problem, found);
+            }
+            log::info!(
+                "starting again with no reductions: two routes differ by more than rounding, and \
+                 yet could tie on a longer path"
+            );
+        };
 
         let started = Instant::now();
         let columns = scaled(problem.restore(&world.comm, sums), scale(graph, options, &selection));
         report.compute_seconds += started.elapsed().as_secs_f64();
         let error_bound = (!options.sources.is_part_of(graph)).then_some(0.0);
         Ok((Scores { columns, selection, error_bound }, report))
+    }
+
+    /// The sums of `problem`, which stands for so many `sources`, unless it turns out to be void.
+    fn add_up(
+        &mut self,
+        problem: &Problem,
+        sources: usize,
+    ) -> Result<Option<(Vec<Vec<f64>>, Report)>> {
+        let progress = self.resume(problem)?;
+        let waiting = progress.waiting(&problem.sources);
+        let (plan, batches) = problem.plan(self.world, waiting, self.observer.cancelled())?;
+        let mut summing = Summing::start(self, problem, &plan, progress);
+        summing.run(self, batches, true)?;
+        if problem.is_void(&self.world.comm) {
+            return Ok(None);
+        }
+        summing.finish(self, sources).map(Some)
     }
 
     /// What the checkpoint, if there is one, has of `problem`.
@@ -114,9 +137,9 @@ pub(crate) fn predict(world: &World, graph: &Graph, options: &Options) -> Result
         return draws.predict(world, graph, options);
     }
     let selection = Selection::new(world, graph, options)?;
-    let reduces = should_reduce(world, graph, options, &selection, false);
-    let problem = Problem::new(&world.comm, graph, options, &selection, reduces);
-    Ok(problem.plan(world, problem.sources.clone())?.0.summary)
+    let reductions = should_reduce(world, graph, options, &selection, false).then_some(Set::LATEST);
+    let problem = Problem::new(&world.comm, graph, options, &selection, reductions);
+    Ok(problem.plan(world, problem.sources.clone(), &false.into())?.0.summary)
 }
 
 /// The ordered pairs that a normalised score is divided by.

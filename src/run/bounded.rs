@@ -16,10 +16,10 @@
 
 use std::ops::Range;
 
-use super::Report;
 use super::betweenness::{Run, Scores, pairs, scale, scaled};
 use super::problem::Problem;
 use super::summing::Summing;
+use super::{Report, reducing};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::lanes::WIDEST;
@@ -112,7 +112,10 @@ impl Draws {
         options: &Options,
     ) -> Result<Summary> {
         let problem = Problem::of_draws(graph, options, &self.selection(world, graph, options)?);
-        Ok(problem.plan(world, problem.sources[..self.stage_ends[0]].to_vec())?.0.summary)
+        Ok(problem
+            .plan(world, problem.sources[..self.stage_ends[0]].to_vec(), &false.into())?
+            .0
+            .summary)
     }
 
     /// Samples until the bound holds. Returns `None` as soon as an exact run looks cheaper.
@@ -126,14 +129,20 @@ impl Draws {
             log::info!("an exact run is cheaper than a sample within `epsilon={}`", self.epsilon);
             return Ok(None);
         }
+        if options.reduce {
+            reducing::step_aside("`epsilon` needs each source's own dependencies");
+        }
         let problem = Problem::of_draws(graph, options, &selection);
         let progress = run.resume(&problem)?;
         // A checkpoint has looked after every stage but the last that it began.
         let begun = progress.done.iter().rposition(|&done| done).unwrap_or(0);
         let first = self.stage_ends.partition_point(|&end| end <= begun);
         let sources_of = |stage: Range<usize>| &problem.sources[stage];
-        let (plan, mut sources) =
-            problem.plan(world, progress.waiting(sources_of(0..self.stage_ends[first])))?;
+        let (plan, mut sources) = problem.plan(
+            world,
+            progress.waiting(sources_of(0..self.stage_ends[first])),
+            run.observer.cancelled(),
+        )?;
         let mut summing = Summing::start(run, &problem, &plan, progress);
 
         for (stage, &size) in self.stage_ends.iter().enumerate().skip(first) {

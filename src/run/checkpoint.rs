@@ -8,17 +8,16 @@ use std::time::{Duration, Instant};
 use bytesize::ByteSize;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::problem::{Problem, bytes_to_reduce};
+use super::problem::Problem;
+use super::reducing::bytes_to_reduce;
 use crate::comm::Comm;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::checkpoint::{self, Header, Progress, Question, Saved};
 use crate::formats::staged;
 use crate::graph::Graph;
+use crate::plan::reduce::Set;
 use crate::plan::{Options, Selection, Sources};
 use crate::world::World;
-
-/// The number of the set of reductions that a new run makes.
-const LATEST_REDUCTIONS: u32 = 1;
 
 const DEFAULT_INTERVAL: Duration = Duration::from_secs(600);
 /// At the default interval, a run computes for at least this many times as long as it saves.
@@ -99,16 +98,24 @@ impl<'a> Checkpoint<'a> {
         self.saved.as_ref().is_some_and(|saved| !saved.header.is_drawing)
     }
 
-    /// Whether the saved run made the reductions. Its sums mean nothing without the same ones.
-    pub(super) fn needs_reductions(&self, world: &World, graph: &Graph) -> Result<bool> {
+    /// The reductions that the saved run made. Its sums mean nothing without the same ones.
+    pub(super) fn saved_reductions(
+        &self,
+        world: &World,
+        graph: &Graph,
+        options: &Options,
+    ) -> Result<Option<Set>> {
         let Some(saved) = self.saved.as_ref().filter(|saved| saved.header.reduced) else {
-            return Ok(false);
+            if options.reduce {
+                super::reducing::step_aside("the checkpoint was made without them");
+            }
+            return Ok(None);
         };
-        let (path, needed) = (&self.settings.path, bytes_to_reduce(world, graph));
-        if saved.header.reductions > LATEST_REDUCTIONS {
+        let (path, needed) = (&self.settings.path, bytes_to_reduce(world, graph, options));
+        let Some(set) = Set::numbered(saved.header.reductions) else {
             let problem = "this checkpoint rests on later reductions; resume it with a newer mrbc";
             return Err(Error::input(path, problem));
-        }
+        };
         if needed > world.memory_bytes {
             return Err(Error::resources(format!(
                 "{} rests on reductions of the whole graph, which need {} on rank 0, and the \
@@ -120,7 +127,7 @@ impl<'a> Checkpoint<'a> {
                 (needed * 2) >> 20,
             )));
         }
-        Ok(true)
+        Ok(Some(set))
     }
 
     pub(super) fn name_algorithm(&mut self, name: &str) {
@@ -134,8 +141,8 @@ impl<'a> Checkpoint<'a> {
         problem: &Problem,
         progress: &mut Progress,
     ) -> Result<()> {
-        let graph =
-            if problem.is_reduced { problem.graph().fingerprint(comm) } else { self.header.graph };
+        let is_reduced = problem.reductions.is_some();
+        let graph = if is_reduced { problem.graph().fingerprint(comm) } else { self.header.graph };
         let sources = problem.sources.iter();
         let words = sources.flat_map(|source| {
             [source.vertex, source.weight.to_bits(), source.own_share.to_bits()]
@@ -145,8 +152,8 @@ impl<'a> Checkpoint<'a> {
         let question = [cutoffs, targets, vertex_weights, error_bound];
         let question = question.into_iter().filter(|&digest| digest != 0);
         self.header.problem = digest(words.chain([graph]).chain(question));
-        self.header.reduced = problem.is_reduced;
-        self.header.reductions = if problem.is_reduced { LATEST_REDUCTIONS } else { 0 };
+        self.header.reduced = is_reduced;
+        self.header.reductions = problem.reductions.map_or(0, |set| set as u32);
         self.header.is_drawing = problem.scoring.square_scale > 0.0;
         let (path, Some(saved)) = (&self.settings.path, self.saved.take()) else { return Ok(()) };
         if saved.header.problem != self.header.problem {

@@ -1,12 +1,13 @@
-//! Brings sums from the rows and arcs of the partition back to the graph's own order.
+//! Brings sums from the rows and arcs that the workers know back to the graph's own order.
 
 use bytemuck::{Pod, Zeroable};
 
+use super::worker::Worker;
 use crate::comm::Comm;
-use crate::engine::{Runner, Scoring};
+use crate::engine::Scoring;
 use crate::graph::Graph;
-use crate::numbers::{ExactSum, SharedSum};
-use crate::partition::Partition;
+use crate::numbers::ExactSum;
+use crate::plan::Method;
 
 /// The sum of the vertex `tail`, or of the edge from `tail` to `head`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -17,57 +18,99 @@ struct Credit {
     head: u64,
 }
 
-/// Adds what the runners of every replica have found to `sums`, which has every column of each of
-/// this rank's vertices or edges.
-pub(super) fn collect_sums(
-    world: &Comm,
-    graph: &Graph,
-    partition: &Partition,
-    runners: &[Runner],
-    scoring: &Scoring,
-    sums: &mut [ExactSum],
-) {
-    let row_of = |vertex: u64| (vertex - graph.vertices.start) as usize;
-    // A row's edges are its last arcs, so they are found from the row's end.
-    let mut edge_ends = vec![0; if scoring.edges { graph.arcs.row_count() } else { 0 }];
-    if scoring.edges {
-        for (edge, end) in graph.own_edges().zip(1..) {
-            edge_ends[row_of(edge.tail)] = end;
+pub(super) struct Collector<'a> {
+    pub(super) world: &'a Comm,
+    pub(super) graph: &'a Graph,
+    pub(super) workers: &'a [Worker<'a>],
+    pub(super) scoring: &'a Scoring,
+}
+
+impl Collector<'_> {
+    /// Adds what the workers of every replica have found to `sums`, which has every column of each
+    /// of this rank's vertices or edges.
+    pub(super) fn collect(&self, method: &Method, sums: &mut [ExactSum]) {
+        for column in 0..self.scoring.columns() {
+            match (method, self.scoring.edges) {
+                (Method::Rounds(rounds), false) => {
+                    let partition = &rounds.partition;
+                    let rows = partition.vertices[..partition.own_count].iter().enumerate();
+                    let rows = rows.filter(|&(row, _)| !partition.proxies.contains(&(row as u32)));
+                    self.of_vertices(column, rows.map(|(row, &vertex)| (row, vertex)), sums);
+                }
+                (Method::Rounds(rounds), true) => {
+                    let vertex = |row: u32| rounds.partition.vertices[row as usize];
+                    let arcs = rounds.partition.arcs();
+                    self.of_edges(
+                        column,
+                        arcs.map(|(tail, head)| (vertex(tail), vertex(head))),
+                        sums,
+                    );
+                }
+                (Method::Hierarchy(_), false) => {
+                    self.of_vertices(column, (0..).zip(0..self.graph.vertex_count()), sums);
+                }
+                (Method::Hierarchy(contracted), true) => {
+                    let whole = &contracted.graph;
+                    let arcs = (0..whole.row_count()).flat_map(|tail| {
+                        whole.row(tail).iter().map(move |&head| (tail as u64, head))
+                    });
+                    self.of_edges(column, arcs, sums);
+                }
+            }
         }
     }
 
-    let columns = scoring.columns();
-    for column in 0..columns {
-        let lists = runners.iter().flat_map(Runner::sums);
-        let lists: Vec<&[SharedSum]> =
-            lists.map(|list| &list[list.len() / columns * column..]).collect();
-        let credit = |place: usize, tail: u64, head: u64| {
-            let mut sum = ExactSum::default();
-            for list in &lists {
-                sum.merge(list[place].get());
-            }
-            (!sum.is_zero()).then(|| (graph.blocks.owner(tail), Credit { sum, tail, head }))
-        };
-        let vertex = |row: u32| partition.vertices[row as usize];
-        if !scoring.edges {
-            let rows =
-                (0..partition.own_count as u32).filter(|row| !partition.proxies.contains(row));
-            let credits = rows.filter_map(|row| credit(row as usize, vertex(row), vertex(row)));
-            world.route(credits, |_, Credit { sum, tail, .. }| {
-                sums[row_of(tail) * columns + column].merge(sum);
-            });
-            continue;
+    /// `vertices` are the (place, vertex) of the workers' sums.
+    fn of_vertices(
+        &self,
+        column: usize,
+        vertices: impl Iterator<Item = (usize, u64)>,
+        sums: &mut [ExactSum],
+    ) {
+        let columns = self.scoring.columns();
+        let credits =
+            vertices.filter_map(|(place, vertex)| self.credit(column, place, vertex, vertex));
+        self.world.route(credits, |_, Credit { sum, tail, .. }| {
+            sums[self.row_of(tail) * columns + column].merge(sum);
+        });
+    }
+
+    /// `arcs` are the (tail, head) of the workers' sums, in order.
+    fn of_edges(
+        &self,
+        column: usize,
+        arcs: impl Iterator<Item = (u64, u64)>,
+        sums: &mut [ExactSum],
+    ) {
+        let (graph, columns) = (self.graph, self.scoring.columns());
+        // A row's edges are its last arcs, so they are found from the row's end.
+        let mut edge_ends = vec![0; graph.arcs.row_count()];
+        for (edge, end) in graph.own_edges().zip(1..) {
+            edge_ends[self.row_of(edge.tail)] = end;
         }
-        let credits = partition.arcs().enumerate().filter_map(|(place, (tail, head))| {
-            let (tail, head) = (vertex(tail), vertex(head));
+        let credits = arcs.enumerate().filter_map(|(place, (tail, head))| {
             let ends = if graph.directed { (tail, head) } else { (tail.min(head), tail.max(head)) };
             // The arc from a proxy to its hub is no arc of the graph.
-            credit(place, ends.0, ends.1).filter(|_| tail != head)
+            self.credit(column, place, ends.0, ends.1).filter(|_| tail != head)
         });
-        world.route(credits, |_, Credit { sum, tail, head }| {
-            let heads = graph.arcs.row(row_of(tail));
+        self.world.route(credits, |_, Credit { sum, tail, head }| {
+            let heads = graph.arcs.row(self.row_of(tail));
             let from_end = heads.len() - heads.partition_point(|&other| other < head);
-            sums[(edge_ends[row_of(tail)] - from_end) * columns + column].merge(sum);
+            sums[(edge_ends[self.row_of(tail)] - from_end) * columns + column].merge(sum);
         });
+    }
+
+    /// The workers' total at `place`, if it is not zero, and the rank that it is for.
+    #[inline]
+    fn credit(&self, column: usize, place: usize, tail: u64, head: u64) -> Option<(usize, Credit)> {
+        let mut sum = ExactSum::default();
+        for worker in self.workers {
+            sum.merge(worker.sum(column, self.scoring.columns(), place));
+        }
+        (!sum.is_zero()).then(|| (self.graph.blocks.owner(tail), Credit { sum, tail, head }))
+    }
+
+    fn row_of(&self, vertex: u64) -> usize {
+        (vertex - self.graph.vertices.start) as usize
     }
 }

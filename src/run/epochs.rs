@@ -11,8 +11,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use super::Observer;
+use super::worker::Worker;
 use crate::comm::{Comm, Meeting};
-use crate::engine::{Runner, Source};
+use crate::engine::Source;
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::world::World;
@@ -23,7 +24,7 @@ pub(super) struct Epochs<'a> {
     observer: &'a dyn Observer,
     meeting: Meeting,
     /// One for all batches in flight where they must share their exchanges, or else one for each.
-    pub(super) runners: Vec<Runner<'a>>,
+    pub(super) workers: Vec<Worker<'a>>,
     sources: Vec<Source>,
     /// The batches that no replica has started.
     waiting: Vec<Range<usize>>,
@@ -31,13 +32,15 @@ pub(super) struct Epochs<'a> {
 
 impl<'a> Epochs<'a> {
     pub(super) fn new(world: &'a World, plan: &'a Plan, observer: &'a dyn Observer) -> Self {
-        let (in_flight, width) = (plan.summary.in_flight, plan.summary.width);
-        let (runners, size) = if plan.group.size() == 1 { (in_flight, 1) } else { (1, in_flight) };
-        let task = plan.task(observer.cancelled());
-        let mut runners: Vec<_> = (0..runners).map(|_| Runner::new(task, width, size)).collect();
-        runners[0].traffic.trace = observer.wants_trace().then(Vec::new);
+        let in_flight = plan.summary.in_flight;
+        let (workers, size) = if plan.group.size() == 1 { (in_flight, 1) } else { (1, in_flight) };
+        let worker = |_| Worker::new(plan, size, observer.cancelled());
+        let mut workers: Vec<_> = (0..workers).map(worker).collect();
+        if observer.wants_trace() {
+            workers[0].start_trace();
+        }
         let meeting = Meeting::new(&world.comm, plan.group.size());
-        Self { world, plan, observer, meeting, runners, sources: Vec::new(), waiting: Vec::new() }
+        Self { world, plan, observer, meeting, workers, sources: Vec::new(), waiting: Vec::new() }
     }
 
     /// Makes a batch of each `width` of `sources`.
@@ -68,10 +71,10 @@ impl<'a> Epochs<'a> {
         // The other replicas are taken to keep pace until the epoch's end shows otherwise.
         let report = |ours: usize| observer.progress(total.min(before + ours * replicas), total);
 
-        let (first, others) = self.runners.split_first_mut().expect("a rank has a thread");
+        let (first, others) = self.workers.split_first_mut().expect("a rank has a thread");
         rayon::in_place_scope(|scope| {
-            for runner in others {
-                scope.spawn(|_| while queue.serve(&Comm::solo(), runner, &report) {});
+            for worker in others {
+                scope.spawn(|_| while queue.serve(&Comm::solo(), worker, &report) {});
             }
             while queue.serve(group, first, &report)
                 && !group.any(wants_pause() || self.meeting.is_called())
@@ -106,17 +109,17 @@ struct Queue<'a> {
 }
 
 impl Queue<'_> {
-    /// Gives `runner` its next batches, and says whether there may be more.
-    fn serve(&self, comm: &Comm, runner: &mut Runner, report: &impl Fn(usize)) -> bool {
+    /// Gives `worker` its next batches, and says whether there may be more.
+    fn serve(&self, comm: &Comm, worker: &mut Worker, report: &impl Fn(usize)) -> bool {
         if self.closed.load(Relaxed) || self.failure.get().is_some() {
             return false;
         }
-        let first = self.taken.fetch_add(runner.size(), Relaxed).min(self.batches.len());
-        let batches = &self.batches[first..self.batches.len().min(first + runner.size())];
+        let first = self.taken.fetch_add(worker.size(), Relaxed).min(self.batches.len());
+        let batches = &self.batches[first..self.batches.len().min(first + worker.size())];
         if batches.is_empty() {
             return false;
         }
-        if let Err(error) = runner.run(comm, batches) {
+        if let Err(error) = worker.run(comm, batches) {
             self.failure.get_or_init(|| error);
         }
         let sources = batches.iter().map(|batch| batch.len()).sum::<usize>();

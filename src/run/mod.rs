@@ -9,16 +9,18 @@ mod epochs;
 mod matrix;
 mod paths;
 mod problem;
+mod reducing;
 mod summing;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod worker;
 
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use crate::comm::Comm;
-use crate::engine::{Counters, Traffic};
+use crate::engine::{Algorithm, Counters, Traffic};
 use crate::plan::{Plan, Summary};
 
 pub use betweenness::betweenness;
@@ -82,6 +84,22 @@ impl Report {
             compute_seconds: 0.0,
             write_seconds: 0.0,
             checkpoint_seconds: 0.0,
+        }
+    }
+
+    /// Adds the work of all of this rank's `workers`.
+    fn add_workers(&mut self, world: &Comm, group: &Comm, workers: Vec<worker::Worker>) {
+        for (counters, traffic) in workers.into_iter().map(worker::Worker::into_work) {
+            self.add_work(group, counters, traffic);
+        }
+        if self.plan.algorithm == Algorithm::Hierarchy {
+            let declined = world.sum(self.counters.declined);
+            if declined > 0 {
+                log::info!(
+                    "the hierarchy left {declined} sources to a plain search, for a tie in doubt \
+                     or a huge path count"
+                );
+            }
         }
     }
 

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
+use super::worker::Worker;
 use super::{Observer, Report};
-use crate::engine::{self, Algorithm, Course, Goal, Runner, Source, Tables, Traffic};
+use crate::engine::{self, Algorithm, Course, Goal, Source, Tables, Traffic};
 use crate::error::Result;
 use crate::graph::{Graph, TileSink};
 use crate::plan::{Options, Plan, Request, Summary};
@@ -40,16 +41,16 @@ pub(crate) fn shortest_paths(
         return Ok(report);
     }
     let Summary { in_flight, width, replicas, .. } = plan.summary;
-    let mut runner = Runner::new(plan.task(observer.cancelled()), width, in_flight);
+    let mut worker = Worker::new(&plan, in_flight, observer.cancelled());
     let mut done = 0;
     for wave in sources.chunks(width * in_flight * replicas) {
         let ours: Vec<_> = wave.chunks(width).skip(plan.replica(world)).step_by(replicas).collect();
-        timed(&mut report.compute_seconds, || world.comm.agree(runner.run(&plan.group, &ours)))?;
-        timed(&mut report.write_seconds, || sink.take(runner.tiles()))?;
+        timed(&mut report.compute_seconds, || world.comm.agree(worker.run(&plan.group, &ours)))?;
+        timed(&mut report.write_seconds, || sink.take(worker.tiles()))?;
         done += wave.len();
         observer.progress(done, sources.len());
     }
-    report.add_work(&plan.group, runner.counters, runner.traffic);
+    report.add_workers(&world.comm, &plan.group, vec![worker]);
     Ok(report)
 }
 
@@ -116,7 +117,17 @@ impl PathsRequest<'_> {
         let numbered = |(index, &vertex)| Source { index, ..Source::new(vertex) };
         let sources = (0..).zip(sources).map(numbered).collect();
         let goal = Goal::Tables(tables);
-        let request = Request { graph, sources, goal, targets: None, options, nearest };
+        let cancelled = observer.cancelled();
+        let request = Request {
+            graph,
+            sources,
+            goal,
+            targets: None,
+            options,
+            nearest,
+            margin: None,
+            cancelled,
+        };
         let (plan, sources) = Plan::make(world, request)?;
         observer.planned(&plan.summary);
         let report = Report { sources: sources.len(), ..Report::new(&world.comm, &plan, started) };

@@ -1,104 +1,99 @@
 //! What the engine is given: the user's graph and sources, or what the reductions left of them.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::reducing;
 use crate::comm::Comm;
-use crate::engine::{Goal, Schedule, Scoring, Source};
+use crate::engine::{Goal, Scoring, Source};
 use crate::error::Result;
 use crate::formats::checkpoint::Progress;
-use crate::graph::Graph;
-use crate::plan::reduce::{self, Reduction, Restoration, Scored, Set, Split};
+use crate::graph::{Graph, TieMargin, TieWatch};
+use crate::plan::reduce::{self, Reduction, Restoration, Set};
 use crate::plan::{Options, Plan, Request, Selection};
-use crate::world::{World, resident_bytes};
-
-/// Reductions cost about as much as this many sources for each arc that a vertex has.
-const SOURCES_PER_DEGREE: u64 = 48;
-
-/// `is_saved` says whether the run keeps a checkpoint.
-pub(super) fn should_reduce(
-    world: &World,
-    graph: &Graph,
-    options: &Options,
-    selection: &Selection,
-    is_saved: bool,
-) -> bool {
-    let applies = options.reduce
-        && options.schedule == Schedule::Packed
-        && !options.edges
-        && !options.endpoints
-        && options.cutoffs.is_empty()
-        && selection.targets.is_none();
-    let (sources, vertices) = (selection.vertices.len() as u64, graph.vertex_count());
-    // A run on some of the sources never gathers the graph, and nor must a resumption of it.
-    let is_at_hand = world.ranks() == 1 && !is_saved;
-    let pays = sources == vertices
-        || (is_at_hand
-            && !graph.directed
-            && sources >= SOURCES_PER_DEGREE * graph.arc_count() / vertices);
-    let has_room = has_room_to_reduce(world, graph);
-    // A reduction moves sources, and with them the distances that ties are relative to. Whole
-    // numbers tie only when equal.
-    let has_fractions =
-        world.comm.any(graph.arcs.weights.iter().flatten().any(|weight| weight.fract() != 0.0));
-    applies && !has_fractions && pays && has_room && vertices < 1 << 30
-}
-
-/// Whether the root has room for the reductions, and for the rounds on what they leave.
-pub(super) fn has_room_to_reduce(world: &World, graph: &Graph) -> bool {
-    bytes_to_reduce(world, graph) <= world.memory_bytes / 3 * 2
-}
-
-pub(super) fn bytes_to_reduce(world: &World, graph: &Graph) -> u64 {
-    world.comm.max(resident_bytes()) + reduce::peak_bytes(graph, Scored::Vertices)
-}
+use crate::world::World;
 
 pub(super) struct Problem<'a> {
     original: &'a Graph,
     options: &'a Options,
     pub(super) scoring: Scoring,
-    pub(super) is_reduced: bool,
+    /// The reductions that were made.
+    pub(super) reductions: Option<Set>,
     pub(super) sources: Vec<Source>,
     targets: Option<Vec<(u64, f64)>>,
-    split: Option<Split>,
+    /// The blocks of the original, if it was cut into them.
+    blocks: Option<Graph>,
+    /// That of the original, if the reductions found it.
+    margin: Option<TieMargin>,
     restoration: Option<Restoration>,
 }
 
 impl<'a> Problem<'a> {
+    /// The problem after these `reductions`, if there are any and the weights allow them.
     pub(super) fn new(
         comm: &Comm,
         original: &'a Graph,
         options: &'a Options,
         selection: &Selection,
-        is_reduced: bool,
+        reductions: Option<Set>,
     ) -> Self {
-        if !is_reduced {
-            return Self::as_given(original, options, selection);
+        let mut problem = Self::as_given(original, options, selection);
+        if let Some(set) = reductions
+            && let Err(reason) = problem.reduce(comm, set)
+        {
+            reducing::step_aside(&reason);
         }
-        let sources: Vec<_> = selection.sources(options.endpoints).collect();
+        problem
+    }
+
+    fn reduce(&mut self, comm: &Comm, set: Set) -> Result<(), String> {
+        let whole = self.original.on_root(comm);
+        let margin = reducing::shared_margin(comm, &whole);
+        // The first set was made on all whole numbers, and is made now only to resume a run.
+        self.margin = if set == Set::One { margin.ok() } else { Some(margin?) };
+        let uncertain = self.margin.filter(|margin| !margin.is_certain && set != Set::One);
+
+        let mut target_weights = Vec::new();
+        if let Some(targets) = self.targets.as_ref().filter(|_| comm.is_root()) {
+            target_weights.resize(whole.row_count(), 0.0);
+            for &(vertex, weight) in targets {
+                target_weights[vertex as usize] = weight;
+            }
+        }
         let request = reduce::Request {
-            sources: &sources,
-            target_weights: &[],
-            scored: Scored::Vertices,
-            set: Set::One,
+            sources: &self.sources,
+            target_weights: &target_weights,
+            scored: reducing::scored(self.original, self.options),
+            set,
+            has_certain_ties: uncertain.is_none(),
         };
         let Reduction { mut sources, split, restoration } =
-            reduce::reduce(comm, original, original.on_root(comm), &request);
-        if sources.len() < selection.vertices.len() {
-            let (left, all) = (sources.len(), selection.vertices.len());
-            log::info!("exact reductions leave {left} of {all} sources");
+            reduce::reduce(comm, self.original, whole, &request);
+        if sources.len() < self.sources.len() {
+            log::info!(
+                "exact reductions leave {} of {} sources",
+                sources.len(),
+                self.sources.len()
+            );
         }
         for (index, source) in (0..).zip(&mut sources) {
             source.index = index;
         }
-        let targets = split.as_ref().map(|split| (0..).zip(split.target_weights.clone()).collect());
-        Self {
-            original,
-            options,
-            scoring: scoring(options),
-            is_reduced,
-            sources,
-            targets,
-            split,
-            restoration: Some(restoration),
+        if let Some(split) = split {
+            self.blocks = Some(split.graph);
+            self.targets = Some((0..).zip(split.target_weights).collect());
+            self.scoring.endpoints = false;
+            self.scoring.tie_watch = uncertain.map(|margin| Arc::new(TieWatch::new(margin)));
         }
+        self.sources = sources;
+        self.reductions = Some(set);
+        self.restoration = Some(restoration);
+        Ok(())
+    }
+
+    /// Whether a search on any rank has met a tie that only the real sources can decide.
+    pub(super) fn is_void(&self, comm: &Comm) -> bool {
+        self.scoring.tie_watch.as_ref().is_some_and(|watch| comm.any(watch.has_doubt()))
     }
 
     /// The draws of a bounded sample. Each one's square is needed, so none stands for another.
@@ -113,28 +108,36 @@ impl<'a> Problem<'a> {
             original,
             options,
             scoring: scoring(options),
-            is_reduced: false,
+            reductions: None,
             sources: selection.sources(options.endpoints).collect(),
             targets: selection.targets.clone(),
-            split: None,
+            blocks: None,
+            margin: None,
             restoration: None,
         }
     }
 
     pub(super) fn graph(&self) -> &Graph {
-        self.split.as_ref().map_or(self.original, |split| &split.graph)
+        self.blocks.as_ref().unwrap_or(self.original)
+    }
+
+    /// How many of the vertices or edges of `graph` this rank has.
+    fn score_count(&self, graph: &Graph) -> usize {
+        if self.options.edges { graph.own_edges().count() } else { graph.arcs.row_count() }
     }
 
     pub(super) fn no_progress(&self) -> Progress {
-        let graph = self.graph();
-        let scores =
-            if self.options.edges { graph.own_edges().count() } else { graph.arcs.row_count() };
-        let sums = bytemuck::zeroed_vec(scores * self.scoring.columns());
+        let sums = bytemuck::zeroed_vec(self.score_count(self.graph()) * self.scoring.columns());
         Progress { done: vec![false; self.sources.len()], sums }
     }
 
     /// Plans the searches from some of its `sources`, and puts those in batches.
-    pub(super) fn plan(&self, world: &World, sources: Vec<Source>) -> Result<(Plan, Vec<Source>)> {
+    pub(super) fn plan(
+        &self,
+        world: &World,
+        sources: Vec<Source>,
+        cancelled: &AtomicBool,
+    ) -> Result<(Plan, Vec<Source>)> {
         let request = Request {
             graph: self.graph(),
             sources,
@@ -142,18 +145,16 @@ impl<'a> Problem<'a> {
             targets: self.targets.as_deref(),
             options: self.options,
             nearest: None,
+            margin: self.margin,
+            cancelled,
         };
         Plan::make(world, request)
     }
 
     /// Turns this rank's `columns` of scores of the problem into those of the user's graph.
-    pub(super) fn restore(self, comm: &Comm, columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        match self.restoration {
-            Some(restoration) => {
-                vec![restoration.restore(comm, columns.concat(), self.original.arcs.row_count())]
-            }
-            None => columns,
-        }
+    pub(super) fn restore(mut self, comm: &Comm, mut columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        let Some(restoration) = self.restoration.take() else { return columns };
+        vec![restoration.restore(comm, columns.swap_remove(0), self.score_count(self.original))]
     }
 }
 
@@ -171,5 +172,6 @@ fn scoring(options: &Options) -> Scoring {
         radii: options.radii(),
         square_scale: 0.0,
         target_weights: Vec::new(),
+        tie_watch: None,
     }
 }

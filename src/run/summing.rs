@@ -5,13 +5,14 @@ use std::time::Instant;
 use super::Report;
 use super::betweenness::Run;
 use super::checkpoint::Checkpoint;
-use super::collect::collect_sums;
+use super::collect::Collector;
 use super::epochs::Epochs;
 use super::problem::Problem;
 use crate::comm::Comm;
 use crate::engine::Source;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::checkpoint::Progress;
+use crate::graph::TieWatch;
 use crate::numbers::ExactSum;
 use crate::plan::Plan;
 
@@ -44,12 +45,19 @@ impl<'a> Summing<'a> {
     }
 
     /// Runs `sources`, which are in batches. If they are the `last`, a checkpoint follows them.
+    /// Stops, and saves no more, as soon as the problem is [void](Problem::is_void).
     pub(super) fn run(&mut self, run: &mut Run, sources: Vec<Source>, last: bool) -> Result<()> {
         self.report.plan.searches += sources.len();
         self.epochs.take_up(sources);
         while !self.epochs.are_over() {
-            let wants_pause = || run.checkpoint.as_deref().is_some_and(Checkpoint::wants_pause);
+            let wants_pause = || {
+                run.checkpoint.as_deref().is_some_and(Checkpoint::wants_pause)
+                    || self.plan.goal.tie_watch().is_some_and(TieWatch::has_doubt)
+            };
             self.epochs.run_one(wants_pause, &mut self.progress.done)?;
+            if self.problem.is_void(&run.world.comm) {
+                break;
+            }
             if let Some(checkpoint) = &mut run.checkpoint {
                 let is_finished = last && self.epochs.are_over();
                 let comm = &run.world.comm;
@@ -87,9 +95,7 @@ impl<'a> Summing<'a> {
         let progress = Progress { done: Vec::new(), sums: std::mem::take(&mut self.progress.sums) };
         let sums = self.caught_up(&run.world.comm, progress)?.sums;
         let Self { problem, plan, epochs, mut report, started, .. } = self;
-        for runner in epochs.runners {
-            report.add_work(&plan.group, runner.counters, runner.traffic);
-        }
+        report.add_workers(&run.world.comm, &plan.group, epochs.workers);
         let column = |radius: usize| {
             let column = sums.iter().skip(radius).step_by(problem.scoring.columns());
             column.copied().map(ExactSum::value).collect()
@@ -105,8 +111,9 @@ impl<'a> Summing<'a> {
     /// `progress`, with the sums of this run added.
     fn caught_up(&self, comm: &Comm, mut progress: Progress) -> Result<Progress> {
         let Problem { scoring, .. } = self.problem;
-        let (graph, partition) = (self.problem.graph(), &self.plan.partition);
-        collect_sums(comm, graph, partition, &self.epochs.runners, scoring, &mut progress.sums);
+        let (graph, workers) = (self.problem.graph(), &self.epochs.workers);
+        Collector { world: comm, graph, workers, scoring }
+            .collect(&self.plan.method, &mut progress.sums);
         if comm.any(progress.sums.iter().any(|sum| sum.is_faulty())) {
             let problem = "a score came out as NaN, infinite or above 2^63, so none can be trusted; \
                            please report this";

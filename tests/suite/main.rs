@@ -6,6 +6,7 @@ mod commands;
 mod congest;
 mod generate;
 mod hdf5_graphs;
+mod hierarchy;
 mod limits;
 mod memory;
 mod old_checkpoints;

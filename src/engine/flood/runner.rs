@@ -9,9 +9,8 @@ use super::planes::{Planes, WORD_LANES};
 use super::tally::Tally;
 use super::{Course, Flood};
 use crate::comm::Comm;
-use crate::engine::runner::cancellation;
 use crate::engine::{Counters, Source, Task, Traffic};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::Tile;
 use crate::lanes::{BIT_WIDTHS, Bits, ForBits, vectorised};
 use crate::partition::PartitionSize;
@@ -126,7 +125,7 @@ impl<B: Bits> FloodRunner for Floods<'_, B> {
             }
         }
         comm.agree(if task.cancelled.load(Ordering::Relaxed) {
-            Err(cancellation())
+            Err(Error::cancelled())
         } else {
             Ok(())
         })

@@ -20,6 +20,7 @@ use crate::engine::round_log::Entry;
 use crate::engine::state::{Cells, State, view};
 use crate::engine::successors::{Lister, Successors};
 use crate::engine::{Goal, Task};
+use crate::graph::{TieMargin, TieWatch};
 use crate::lanes::{Lengths, Mask, Pages, WIDEST, vectorised};
 use crate::partition::Partition;
 
@@ -60,6 +61,7 @@ pub(in crate::engine) struct Weighted<'a, L: Lengths> {
     stage: Stage,
     last_stage: Stage,
     reach: f64,
+    tie_watch: Option<&'a TieWatch>,
     /// For each row, the lanes that have improved since it sent, and how near one of them is.
     improved: Vec<(L::Mask, f64)>,
     /// The rows that have such lanes, each with room for its nearness.
@@ -87,6 +89,7 @@ impl<'a, L: Lengths> Weighted<'a, L> {
             stage: Stage::Search,
             last_stage: if orders { Stage::Order } else { Stage::Mark },
             reach: task.goal.reach().min(f64::MAX),
+            tie_watch: task.goal.tie_watch(),
             improved: vec![(Zeroable::zeroed(), f64::INFINITY); rows.len()],
             pending: Vec::new(),
             unheard: Pages::zeroed(if orders { rows.len() } else { 0 }),
@@ -222,6 +225,13 @@ impl<L: Lengths> Search<L::Mask> for Weighted<'_, L> {
                                 head,
                                 lanes & !known.at_most(offered) & offered.at_most(reach),
                             );
+                        }
+                        if let Some(watch) = self.tie_watch {
+                            let near = offered.at_most(known.add(L::splat(watch.margin.width)));
+                            let sure = offered.at_most(known.mul(L::splat(TieMargin::ROUNDING)));
+                            if lanes & near & !sure != 0 {
+                                watch.raise_doubt();
+                            }
                         }
                         let ties = offered.at_most(known.longest_tie()) & known.at_most(reach);
                         L::Mask::store(&tight[arc], lanes & ties);

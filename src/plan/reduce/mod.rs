@@ -5,8 +5,6 @@
 //! Çatalyürek), in a form that serves any weights of sources and targets: a vertex may stand for
 //! several of each. No step subtracts one score from another, so small scores keep their digits.
 
-#![allow(dead_code, reason = "runs do not yet ask for set 2, edges or endpoints")]
-
 mod blocks;
 mod forest;
 mod sources;
@@ -28,9 +26,18 @@ use sources::{Merged, Share};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Set {
     /// Blocks, twins that stand for equally many targets, and sources with no incoming arc.
-    One,
+    One = 1,
     /// Also twins of any mass, and sources that no cycle leads to.
-    Two,
+    Two = 2,
+}
+
+impl Set {
+    /// What a new run makes.
+    pub(crate) const LATEST: Self = Self::Two;
+
+    pub(crate) fn numbered(number: u32) -> Option<Self> {
+        [Self::One, Self::Two].into_iter().find(|&set| set as u32 == number)
+    }
 }
 
 /// What has a score.
@@ -78,6 +85,8 @@ pub(crate) struct Request<'a> {
     pub(crate) target_weights: &'a [f64],
     pub(crate) scored: Scored,
     pub(crate) set: Set,
+    /// Whether lengths tie alike from every source. If not, a directed graph's sources stay put.
+    pub(crate) has_certain_ties: bool,
 }
 
 /// A smaller problem whose scores give those of the original.
@@ -117,7 +126,7 @@ pub(crate) fn reduce(
     whole: Cow<Adjacency>,
     request: &Request,
 ) -> Reduction {
-    let Request { sources, target_weights, scored, set } = *request;
+    let Request { sources, target_weights, scored, set, .. } = *request;
     let mass = |vertex| Mass { sources: 0.0, targets: *target_weights.get(vertex).unwrap_or(&1.0) };
     let mut masses: Vec<Mass> = (0..whole.row_count()).map(mass).collect();
     for source in sources.iter().filter(|_| comm.is_root()) {
@@ -126,7 +135,7 @@ pub(crate) fn reduce(
 
     let (merged, split, originals_and_known) = if comm.any(graph.directed && !is_symmetric(&whole))
     {
-        (sources::of_directed(&whole, &masses, scored, set), None, None)
+        (sources::of_directed(&whole, &masses, request), None, None)
     } else {
         let blocks = blocks::split(&whole, &masses, scored);
         drop(whole);

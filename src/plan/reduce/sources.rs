@@ -1,7 +1,7 @@
 //! Lets one source stand for others that would give the same dependencies.
 
 use super::forest::Mass;
-use super::{Scored, Set};
+use super::{Request, Scored, Set};
 use crate::engine::Source;
 use crate::graph::Adjacency;
 
@@ -96,7 +96,8 @@ fn pool_arcs_of_twins(arcs: &Adjacency, leaders: &[usize], scored: Scored) -> Ve
 }
 
 /// Only a source that none of its own paths can return to is merged.
-pub(super) fn of_directed(arcs: &Adjacency, masses: &[Mass], scored: Scored, set: Set) -> Merged {
+pub(super) fn of_directed(arcs: &Adjacency, masses: &[Mass], request: &Request) -> Merged {
+    let Request { scored, set, has_certain_ties, .. } = *request;
     let mut weights: Vec<f64> = masses.iter().map(|mass| mass.sources).collect();
     let mut merged = Merged::default();
     let upstream = upstream(arcs, scored == Scored::Vertices && set == Set::Two);
@@ -104,7 +105,7 @@ pub(super) fn of_directed(arcs: &Adjacency, masses: &[Mass], scored: Scored, set
     // The paths of a source with one arc are those of that arc's head, and all pass through it.
     // A source that others follow must be searched from, to learn what it scores from them.
     let mut followers = vec![0.0; arcs.row_count()];
-    for &vertex in upstream.iter().filter(|_| scored == Scored::Vertices) {
+    for &vertex in upstream.iter().filter(|_| scored == Scored::Vertices && has_certain_ties) {
         if let [head] = *arcs.row(vertex)
             && followers[vertex] == 0.0
         {

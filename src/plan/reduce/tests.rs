@@ -75,7 +75,13 @@ fn check(seed: u64, scored: Scored, set: Set) -> [usize; 2] {
     sources.retain(|source| source.weight > 0.0);
     let expected = solve(&graph, &sources, &targets, scored);
 
-    let request = Request { sources: &sources, target_weights: &targets, scored, set };
+    let request = Request {
+        sources: &sources,
+        target_weights: &targets,
+        scored,
+        set,
+        has_certain_ties: true,
+    };
     let reduction = reduce(comm, &graph, graph.on_root(comm), &request);
     let scores = match &reduction.split {
         None => solve(&graph, &reduction.sources, &targets, scored),
