@@ -31,7 +31,9 @@ pub(super) fn should_reduce(
     let is_at_hand = matches!(options.sources, Sources::All) || (world.ranks() == 1 && !is_saved);
     let reason = if !options.cutoffs.is_empty() {
         "they do not serve `cutoff`"
-    } else if !is_exact && (graph.directed || sources < per_degree * graph.arc_count() / vertices) {
+    } else if !is_exact && graph.directed {
+        "on a directed graph they are made only with every vertex as a source"
+    } else if !is_exact && sources < per_degree * graph.arc_count() / vertices {
         "the sources are too few to repay them"
     } else if !is_exact && !is_at_hand {
         "on some of the sources they are made only on one rank, with no checkpoint"
