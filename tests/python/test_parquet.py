@@ -98,7 +98,9 @@ def test_uuids_and_a_pandas_index(read, write, tmp_path):
     tail, head = uuid.UUID(int=1), uuid.UUID(int=2**127)
     name = write({"a": pa.array([tail.bytes], pa.uuid()), "b": pa.array([head.bytes], pa.uuid())})
     assert read(name) == (True, {(str(tail), str(head)): 1})
-    pd.DataFrame({"from": [1, 2], "to": [2, 3]}, index=[9, 5]).to_parquet(tmp_path / name, index=True)
+    pd.DataFrame({"from": [1, 2], "to": [2, 3]}, index=[9, 5]).to_parquet(
+        tmp_path / name, index=True
+    )
     assert read(name) == (True, {("1", "2"): 1, ("2", "3"): 1})
 
 
@@ -135,3 +137,15 @@ def test_other_faults_are_named(mrbc, write, tmp_path):
     assert "Delta Lake" in refusal("split")
     (tmp_path / "empty").mkdir()
     assert "a folder with no Parquet files" in refusal("empty")
+
+
+def test_a_changed_byte_in_the_footer_is_no_crash(mrbc, write, tmp_path):
+    path = tmp_path / write({"u": [1], "v": [2]}, store_schema=False, write_statistics=False)
+    whole = path.read_bytes()
+    footer = int.from_bytes(whole[-8:-4], "little")
+    statuses = set()
+    # The lowest bit of one of Thrift's numbers is its sign.
+    for position in range(len(whole) - 8 - footer, len(whole) - 8 - footer // 2):
+        path.write_bytes(whole[:position] + bytes([whole[position] ^ 1]) + whole[position + 1 :])
+        statuses.add(mrbc("convert", path, "out.txt", status=None).returncode)
+    assert statuses == {0, 1}

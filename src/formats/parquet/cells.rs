@@ -8,6 +8,7 @@ use parquet::basic::{ConvertedType, LogicalType, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
+use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescPtr;
 
@@ -54,7 +55,18 @@ impl<'a> Part<'a> {
         if !path.is_file() {
             return Err(Error::input(path, "Parquet cannot be read from a pipe; save it first"));
         }
-        Ok(Self { path, file: SerializedFileReader::new(file).map_err(|e| unreadable(path, e))? })
+        let length = file.metadata().map_or(0, |file| file.len() as i64);
+        let file = SerializedFileReader::new(file).map_err(|error| unreadable(path, error))?;
+        // The library panics on a negative position.
+        let is_inside = |chunk: &ColumnChunkMetaData| {
+            let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
+            [start, chunk.compressed_size()].iter().all(|bytes| (0..=length).contains(bytes))
+        };
+        if !file.metadata().row_groups().iter().flat_map(|group| group.columns()).all(is_inside) {
+            let problem = ParquetError::General("a column lies outside the file".to_owned());
+            return Err(unreadable(path, problem));
+        }
+        Ok(Self { path, file })
     }
 
     /// The number of rows in each row group.

@@ -56,7 +56,9 @@ fn write_field(line: &mut String, label: Label, separator: char) -> fmt::Result 
 
 fn is_bare_word(name: &str) -> bool {
     let is_special = |character: char| character.is_whitespace() || "\",;".contains(character);
-    !name.is_empty() && !name.starts_with(['#', '%']) && !name.contains(is_special)
+    // A reader looks past separators for the bracket that closes an open one.
+    let is_open = name.matches(['(', '[', '{']).count() > name.matches([')', ']', '}']).count();
+    !name.is_empty() && !is_open && !name.starts_with(['#', '%']) && !name.contains(is_special)
 }
 
 /// Refuses a name that would be read back as something else, or run by a spreadsheet.

@@ -1,6 +1,6 @@
 //! Edge lists and CSV.
 
-use super::{path_lines, read, refuse};
+use super::{convert, folder_with, path_lines, read, refuse};
 
 #[test]
 fn separators_and_decimal_commas() {
@@ -80,6 +80,9 @@ fn brackets_and_arrows() {
         read("g.txt", text).has(&format!("(0, 0)>(0, 1){shown} (0, 1)>(1, 1){shown}"));
     }
     read("g.csv", "(0,0),('a', (1, 2))\n").has("(0,0)>('a', (1, 2))");
+    let folder = folder_with("g.tsv", "(a\tb)\n");
+    folder.run(0, "convert g.tsv h.csv");
+    convert(&folder, 0, "h.csv").has("(a>b)");
     read("g.txt", "( )\n) :(\n").has("(>) )>:(");
     for text in ["[1, 2],\n[2, 3],\n", "(1, 2)\n(2, 3)\n", "[1 2]\n[2 3]\n"] {
         refuse("g.txt", text, "remove the brackets");
