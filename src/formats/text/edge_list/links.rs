@@ -204,7 +204,7 @@ impl<'a, 'c, 'w> Links<'a, 'c, 'w> {
             let text = if row.text.is_empty() { "this row".to_owned() } else { quoted(row.text) };
             return Err(place.error(format!("{text} has no {role} in {column}; {cure}")));
         }
-        if label.contains('\n') {
+        if label.bytes().any(|byte| byte == b'\n') {
             self.collector
                 .warn_once(place, "a quoted name spans several lines; is a quote missing?");
         }

@@ -27,6 +27,7 @@ pub(in crate::formats) struct Row<'a> {
 
 impl Row<'_> {
     /// The field in a column, which is empty if the row is too short to have one.
+    #[inline]
     pub(in crate::formats) fn get(&self, column: usize) -> &str {
         self.fields.get(column).map_or("", |field| field)
     }
@@ -36,6 +37,7 @@ impl Row<'_> {
     }
 
     /// The number of fields, less any empty ones at the end.
+    #[inline]
     pub(in crate::formats) fn width(&self) -> usize {
         self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
     }
@@ -123,7 +125,8 @@ impl<'a> Iterator for Rows<'a> {
         if fields.iter().all(|field| field.is_empty()) {
             fields.clear();
         }
-        self.place.line += 1 + text[first_line_end..cursor.end].matches('\n').count() as u64;
+        let breaks = text[first_line_end..cursor.end].bytes().filter(|&byte| byte == b'\n');
+        self.place.line += 1 + breaks.count() as u64;
         self.rest = text.get(cursor.end + 1..).unwrap_or_default();
         Some(Row { fields, text: &text[..cursor.end], place })
     }
@@ -170,17 +173,20 @@ impl<'a> Cursor<'a> {
     /// Moves to the next delimiter. One inside brackets, as in networkx's `(0, 1)`, does not count.
     fn pass_text(&mut self) -> &'a str {
         let (start, delimiter) = (self.at, self.delimiter);
-        let is_stop = |c: char| {
-            c == delimiter || matches!(c, '(' | '[' | '{') || (delimiter == ' ' && c == '\t')
-        };
-        loop {
-            self.at = self.text[self.at..self.end].find(is_stop).map_or(self.end, |n| self.at + n);
-            let rest = &self.text[self.at..self.end];
-            if rest.starts_with(delimiter) || !rest.starts_with(['(', '[', '{']) {
-                return &self.text[start..self.at];
+        let lead = delimiter.encode_utf8(&mut [0; 4]).as_bytes()[0];
+        let tab = if delimiter == ' ' { b'\t' } else { lead };
+        let bytes = &self.text.as_bytes()[..self.end];
+        while let Some(&byte) = bytes.get(self.at) {
+            if byte == lead || byte == tab {
+                if byte.is_ascii() || self.text[self.at..].starts_with(delimiter) {
+                    break;
+                }
+            } else if matches!(byte, b'(' | b'[' | b'{') {
+                self.at += closing_bracket(&self.text[self.at..self.end]).unwrap_or(0);
             }
-            self.at += bracketed_length(rest).unwrap_or(1);
+            self.at += 1;
         }
+        &self.text[start..self.at]
     }
 
     fn bare(&mut self) -> &'a str {
@@ -215,8 +221,8 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// The length of the group that the first character opens, if it closes soon and holds a value.
-fn bracketed_length(text: &str) -> Option<usize> {
+/// The position of the bracket that closes the first, if that comes soon and they hold a value.
+fn closing_bracket(text: &str) -> Option<usize> {
     const LONGEST_GROUP: usize = 1000;
     let open = text.as_bytes()[0];
     let close = if open == b'(' { b')' } else { open + 2 };
@@ -226,5 +232,5 @@ fn bracketed_length(text: &str) -> Option<usize> {
             depth += i32::from(byte == open) - i32::from(byte == close);
             depth == 0
         })?;
-    text[..last].contains(char::is_alphanumeric).then_some(last + 1)
+    text[..last].contains(char::is_alphanumeric).then_some(last)
 }
