@@ -95,16 +95,13 @@ mod tests {
         }
     }
 
-    /// The parts of `src` whose messages may name flags.
-    const EXEMPT: [&str; 3] = ["cli", "plan", "run"];
-
     #[test]
     fn the_library_names_no_flag() {
         let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
         let mut pending = vec![source.clone()];
         let mut offences: Vec<(PathBuf, String)> = Vec::new();
         while let Some(path) = pending.pop() {
-            if EXEMPT.iter().any(|part| path == source.join(part)) {
+            if path == source.join("cli") {
                 continue;
             }
             if path.is_dir() {

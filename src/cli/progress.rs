@@ -71,6 +71,13 @@ impl Observer for Progress {
         };
         let sources = counted(plan.searches, "source");
         log::info!("{} from {sources}, {} per batch{manner}", algorithm.name(), plan.width);
+        let busy = plan.in_flight * plan.replicas * plan.width;
+        if !plan.threads_share && plan.in_flight < plan.threads && busy < plan.searches {
+            log::info!(
+                "the budget has room for {} only, so the other threads stay idle",
+                counted(plan.in_flight, "thread")
+            );
+        }
         if plan.schedule == Schedule::Pipelined && algorithm == Algorithm::Weighted {
             log::info!(
                 "the paper has no schedule for a weighted graph with a cycle, so both run alike"

@@ -6,46 +6,39 @@
 //! first, the owner also knows the lanes: they are those whose counts it was asked for. Otherwise
 //! the same answers come back with the sums.
 //!
-//! Each radius has a replay of its own, from the same counts, with those beyond it set to zero.
+//! Each radius has a replay of its own, in which the quotients beyond it are zero.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use bytemuck::Zeroable;
 
 use super::batch::LoggedBatch;
 use super::mail::Channel;
-use super::round_log::Entry;
 use super::searches::Search;
 use super::searches::breadth_first::hops;
 use super::sinks::ScoreSink;
-use super::state::{State, view};
+use super::successors::Parent;
 use super::worker::{Setting, Shared, Side, Worker, address};
 use crate::comm::{Buffer, Comm};
-use crate::lanes::{Mask, lanes_in};
+use crate::lanes::Mask;
 
 /// Where the backward pass stands.
-pub(super) struct Replay<M> {
+pub(super) struct Replay {
     /// The step being replayed, or the number of steps before the first is. `None` going forward.
     step: Option<usize>,
-    slices: Vec<SliceReplay<M>>,
+    /// For each worker, how many of its last own pieces have had their departure undone.
+    undone: Vec<usize>,
 }
 
-struct SliceReplay<M> {
-    /// How many of the last own pieces have had their departure undone.
-    undone: usize,
-    /// With several radii, the counts of the reached cells as the forward pass left them.
-    saved_counts: Vec<u8>,
-    /// The own entries, with only their lanes within the radius. Empty if that is all of them.
-    within: Vec<Entry<M>>,
-}
-
-impl<M> Replay<M> {
-    pub(super) fn new(slices: usize) -> Self {
-        let slice = |_| SliceReplay { undone: 0, saved_counts: Vec::new(), within: Vec::new() };
-        Self { step: None, slices: (0..slices).map(slice).collect() }
+impl Replay {
+    pub(super) fn new(workers: usize) -> Self {
+        Self { step: None, undone: vec![0; workers] }
     }
 
     pub(super) fn reset(&mut self) {
         self.step = None;
-        for slice in &mut self.slices {
-            slice.undone = 0;
-        }
+        self.undone.fill(0);
     }
 
     pub(super) fn has_started(&self) -> bool {
@@ -55,27 +48,39 @@ impl<M> Replay<M> {
 
 impl<M: Mask> LoggedBatch<'_, M> {
     pub(super) fn start_backward(&mut self, comm: &Comm, radius: usize) {
-        let (size, rounds) = (self.size(), self.rounds());
+        if radius > 0 {
+            self.invert();
+        }
+        self.counters.backward_rounds += self.rounds();
+        let size = self.size();
         let Self { setting, arrays, searches, workers, replay, sink, clock, .. } = self;
         let sink = sink.as_mut().expect("only scores are accumulated");
         sink.radius = radius;
-        self.counters.backward_rounds += rounds;
-        let radii = &sink.scoring.radii;
-        replay.step = Some(clock.logged_steps);
-        if radii.len() == 1 {
-            return;
-        }
+        let is_cut_off = sink.scoring.radii[radius] < setting.task.goal.reach();
 
-        let row_bytes = setting.counts().row_bytes();
-        let slices = replay.slices.iter_mut().zip(workers.iter()).zip(searches);
+        let steps = AtomicUsize::new(0);
+        let slices = replay.undone.iter_mut().zip(workers.iter()).zip(searches);
         let slices = slices.zip(arrays.split(setting));
-        setting.task.slices.each(size, slices, &|(((replay, worker), search), mut state)| {
-            replay.save_or_restore(radius == 0, search.reached(), row_bytes, &mut state);
-            replay.redo_departures(worker, &mut **search, &mut state);
-            replay.cut_off(radii[radius], worker, setting, &mut state);
+        setting.task.slices.each(size, slices, &|(((undone, worker), search), mut state)| {
+            let pieces = worker.own.pieces.len();
+            for piece in pieces - std::mem::take(undone)..pieces {
+                search.toggle(worker.own.entries_of(piece), &mut state.known);
+            }
+            if is_cut_off || sink.scoring.endpoints {
+                for (index, piece) in worker.own.pieces.iter().enumerate() {
+                    let hops = setting
+                        .distances
+                        .is_none()
+                        .then(|| hops(setting.task.partition, piece.round));
+                    if setting.sums().cut_off(worker.own.entries_of(index), hops, &mut state, sink)
+                    {
+                        steps.fetch_max(piece.step + 1, Relaxed);
+                    }
+                }
+            }
         });
-        let steps = replay.slices.iter().zip(workers).map(|(slice, worker)| slice.steps(worker));
-        replay.step = Some(comm.max(steps.max().unwrap_or(0) as u64) as usize);
+        let steps = is_cut_off.then(|| comm.max(steps.into_inner() as u64) as usize);
+        replay.step = Some(steps.unwrap_or(clock.logged_steps));
     }
 
     /// Sums the successors of the ghost entries of the next step back, for their owners.
@@ -120,24 +125,27 @@ impl<M: Mask> LoggedBatch<'_, M> {
     pub(super) fn receive_backward(&mut self, messages: &[Buffer]) {
         let Some(step) = self.replay.step else { return };
         let Some(arcs) = self.select(Side::Own, step) else { return };
-        let Self { setting, arrays, workers, replay, sink, .. } = self;
-        let (counts, sink) = (setting.counts(), sink.as_ref().expect("the replay has started"));
-        let is_alone = setting.task.partition.ranks == 1;
-        let slices = workers.iter_mut().zip(&replay.slices).zip(arrays.split(setting));
-        setting.task.slices.each(arcs, slices, &|((worker, replay), mut state)| {
+        let Self { setting, arrays, workers, sink, .. } = self;
+        let sink = sink.as_ref().expect("the replay has started");
+        let slices = workers.iter_mut().zip(arrays.split(setting));
+        setting.task.slices.each(arcs, slices, &|(worker, mut state)| {
             let Some((_, piece)) = worker.selected else { return };
-            if !is_alone {
+            let (entries, counts) = (worker.own.entries_of(piece), setting.counts());
+            if setting.task.is_alone() {
+                return counts.gather_and_settle(
+                    worker.own.successors(piece),
+                    entries,
+                    &mut state,
+                    sink,
+                );
+            }
+            let parents = if setting.task.partition.ranks == 1 {
+                worker.own.successors(piece).parents
+            } else {
                 add_returns(worker, piece, step, setting, messages);
-            }
-            let within = replay.within.get(worker.own.span(piece));
-            let entries = within.unwrap_or(worker.own.entries_of(piece));
-            if !sink.scoring.edges {
-                // Other entries have no sum, unless another rank returned one.
-                let parents = worker.own.successors(piece).parents;
-                let parents = (is_alone && !sink.scoring.endpoints).then_some(parents);
-                counts.score_vertices(entries, parents, &worker.sums, &mut state.counts, sink);
-            }
-            counts.settle(entries, &worker.sums, &mut state.counts, sink);
+                &worker.summed
+            };
+            counts.settle(worker.own.entries_of(piece), parents, &worker.sums, &mut state, sink);
         });
     }
 
@@ -150,82 +158,16 @@ impl<M: Mask> LoggedBatch<'_, M> {
         let logs = workers.iter().flat_map(|worker| [&worker.own, &worker.ghosts]);
         let mut rounds = logs.filter_map(|log| Some(log.pieces[log.find(step)?].round));
         let Some(round) = rounds.next() else { return };
-        let slices = replay.slices.iter_mut().zip(&*workers).zip(searches);
-        for (((replay, worker), search), mut state) in slices.zip(arrays.split(setting)) {
+        let slices = replay.undone.iter_mut().zip(&*workers).zip(searches);
+        for (((undone, worker), search), mut state) in slices.zip(arrays.split(setting)) {
             let pieces = &worker.own.pieces;
-            while let Some(piece) = (pieces.len() - replay.undone).checked_sub(1)
+            while let Some(piece) = (pieces.len() - *undone).checked_sub(1)
                 && pieces[piece].round > round
             {
                 search.toggle(worker.own.entries_of(piece), &mut state.known);
-                replay.undone += 1;
+                *undone += 1;
             }
         }
-    }
-}
-
-impl<M: Mask> SliceReplay<M> {
-    fn save_or_restore(&mut self, saves: bool, cells: &[u32], row_bytes: usize, state: &mut State) {
-        self.saved_counts.resize(cells.len() * row_bytes, 0);
-        for (&cell, saved) in cells.iter().zip(self.saved_counts.chunks_mut(row_bytes)) {
-            let start = (cell as usize - state.counts.first) * row_bytes;
-            let row = &mut state.counts.bytes[start..start + row_bytes];
-            if saves { saved.copy_from_slice(row) } else { row.copy_from_slice(saved) }
-        }
-    }
-
-    fn redo_departures(
-        &mut self,
-        worker: &Worker<M>,
-        search: &mut dyn Search<M>,
-        state: &mut State,
-    ) {
-        let pieces = worker.own.pieces.len();
-        for piece in pieces - std::mem::take(&mut self.undone)..pieces {
-            search.toggle(worker.own.entries_of(piece), &mut state.known);
-        }
-    }
-
-    /// Finds the lanes of the own entries that are within `radius`, and zeroes the others' counts.
-    fn cut_off(
-        &mut self,
-        radius: f64,
-        worker: &Worker<M>,
-        setting: &Setting<M>,
-        state: &mut State,
-    ) {
-        self.within.clear();
-        if radius == setting.task.goal.reach() {
-            return;
-        }
-        let distances = setting.distances.as_ref().map(|_| view::<f64>(state.known.bytes));
-        for (index, piece) in worker.own.pieces.iter().enumerate() {
-            for &Entry { cell, lanes } in worker.own.entries_of(index) {
-                let (place, lanes) = (cell as usize - state.counts.first, lanes.bits());
-                let beyond = match distances {
-                    Some(all) => {
-                        let distances = &all[place * setting.lanes..];
-                        let bit = |lane: usize| u64::from(distances[lane] > radius) << lane;
-                        lanes_in(lanes).map(bit).sum()
-                    }
-                    None if f64::from(hops(setting.task.partition, piece.round)) > radius => lanes,
-                    None => 0,
-                };
-                if beyond != 0 {
-                    setting.counts().set_lanes(state.counts.bytes, place, beyond, 0.0);
-                }
-                self.within.push(Entry { cell, lanes: M::from_bits(lanes & !beyond) });
-            }
-        }
-    }
-
-    /// The steps up to the last in which an own entry has a lane within the radius.
-    fn steps(&self, worker: &Worker<M>) -> usize {
-        let matters = |&piece: &usize| {
-            let within = self.within.get(worker.own.span(piece));
-            within.is_none_or(|entries| entries.iter().any(|entry| { entry.lanes }.bits() != 0))
-        };
-        let last = (0..worker.own.pieces.len()).rev().find(matters);
-        last.map_or(0, |piece| worker.own.pieces[piece].step + 1)
     }
 }
 
@@ -243,11 +185,14 @@ fn gather<M: Mask>(
         worker.stage_counts(setting, shared);
     }
     let log = if side == Side::Own { &worker.own } else { &worker.ghosts };
-    let (counts, arcs) = (setting.counts(), log.successors(piece));
-    counts.gather(arcs, shared.counts, log.span(piece).len(), &mut worker.sums);
+    let arcs = log.successors(piece);
+    // A worker that is alone does this as it settles them.
+    if !setting.task.is_alone() {
+        setting.sums().gather(arcs, shared.quotients, log.span(piece).len(), &mut worker.sums);
+    }
     worker.counters.row_moves += arcs.len() as u64;
     if sink.scoring.edges {
-        counts.score_arcs(arcs, &worker.staged_counts, shared.counts, sink);
+        setting.counts().score_arcs(arcs, &worker.staged_counts, shared.quotients, sink);
     }
 }
 
@@ -257,7 +202,7 @@ fn return_sums<M: Mask>(worker: &mut Worker<M>, piece: usize, setting: &Setting<
         worker.answer(piece);
     }
     let outbox = worker.mail.outbox(Channel::Counts);
-    setting.counts().send(worker.sums.bytes(), None, &worker.wanted, outbox);
+    setting.sums().send(worker.sums.bytes(), None, &worker.wanted, outbox);
     worker.counters.messages += worker.wanted.len() as u64;
     worker.counters.row_moves += worker.wanted.len() as u64;
 }
@@ -279,6 +224,7 @@ fn expect_returns<M: Mask>(
     }
 }
 
+/// Adds the sums that have been returned for an own piece, and lists the entries that now have one.
 fn add_returns<M: Mask>(
     worker: &mut Worker<M>,
     piece: usize,
@@ -291,7 +237,31 @@ fn add_returns<M: Mask>(
     }
     let answered = &worker.addressed[step % 2];
     let transfers = if setting.counts_follow() { worker.requests.of(piece) } else { answered };
+    let (length, local) = (worker.own.span(piece).len(), worker.own.successors(piece).parents);
+
+    // Entries whose only successors are on other ranks start from zero.
+    let summed = &mut worker.summed;
+    let mark = |summed: &mut [Parent<M>], index: u32, lanes: M| {
+        summed[index as usize] = Parent { index, arcs_end: 0, lanes }
+    };
+    summed.clear();
+    summed.resize(length, Parent::zeroed());
+    for transfer in transfers {
+        mark(summed, transfer.index, transfer.lanes);
+    }
+    for parent in local {
+        mark(summed, parent.index, M::zeroed());
+    }
+    let mut kept = 0;
+    for at in 0..length {
+        summed[kept] = summed[at];
+        kept += usize::from({ summed[at].lanes }.bits() != 0);
+    }
+    summed.truncate(kept);
+    setting.sums().clear_sums(summed, length, &mut worker.sums);
+    summed.extend(local);
+
     let mut returned = worker.mail.reader(Channel::Counts, messages);
-    setting.counts().add_returned(transfers, &mut returned, &mut worker.sums);
+    setting.sums().add_returned(transfers, &mut returned, &mut worker.sums);
     worker.counters.row_moves += transfers.len() as u64;
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::arithmetic;
 use super::batch::{Batch, LoggedBatch, Parts};
 use super::one_source::{self, OneSource};
+use super::precision::{LEAST_SINGLE_LANES, Precision};
 use super::searches::breadth_first::{self, BreadthFirst};
 use super::searches::detection::{self, Detection};
 use super::searches::levels::{self, Levels};
@@ -110,11 +111,12 @@ impl Algorithm {
             && techniques.has(Technique::ScalarKernel)
     }
 
-    /// The state of one batch of `width` sources. `is_alone` is as for the scalar kernel.
-    pub(crate) fn needs(self, width: usize, goal: &Goal, is_alone: bool) -> Needs {
+    /// The state of one batch of `width` sources. `is_alone` is as for the scalar kernel, and `is_deep`
+    /// says that counts may outgrow `f64`.
+    pub(crate) fn needs(self, width: usize, goal: &Goal, is_alone: bool, is_deep: bool) -> Needs {
         let (lanes, groups) = (self.lanes(width) as f64, self.groups(width) as f64);
         match self {
-            Self::BreadthFirst if width == 1 && is_alone => one_source::NEEDS,
+            Self::BreadthFirst if width == 1 && is_alone => one_source::needs(is_deep),
             Self::BreadthFirst => breadth_first::needs(lanes, goal),
             // The rest is in `flood_bytes`.
             Self::Flood => Needs { has_no_log: true, ..Needs::default() },
@@ -127,21 +129,32 @@ impl Algorithm {
     }
 }
 
-/// The state for batches of up to `width` sources, whose scores go to `sums`. If `is_wide` their
-/// counts cannot overflow, and a packed batch holds one source.
+/// The precision that the batches of a task try first.
+pub(super) fn first_precision(task: &Task, width: usize) -> Precision {
+    let counts_follow = matches!(task.algorithm, Algorithm::BreadthFirst | Algorithm::Weighted);
+    let has_lanes = task.algorithm.lanes(width) >= LEAST_SINGLE_LANES;
+    if task.tries_small_counts && counts_follow && has_lanes {
+        Precision::Single
+    } else {
+        Precision::Double
+    }
+}
+
+/// The state for batches of up to `width` sources, whose scores go to `sums`. A packed batch
+/// with wide counts holds one source.
 pub(super) fn new_batch<'a>(
     task: &Task<'a>,
     width: usize,
-    is_wide: bool,
+    precision: Precision,
     sums: Option<Sums>,
 ) -> Box<dyn Batch + 'a> {
-    let is_alone = task.partition.ranks == 1 && task.slices.count() == 1;
-    if let (1, true, Goal::Scores(scoring), Some(sums)) = (width, is_alone, task.goal, &sums)
+    let is_wide = precision == Precision::Wide;
+    if let (1, true, Goal::Scores(scoring), Some(sums)) = (width, task.is_alone(), task.goal, &sums)
         && task.algorithm.has_scalar_kernel(task.goal, task.techniques)
     {
         return Box::new(OneSource::new(task.partition, scoring, sums.clone(), is_wide));
     }
-    let assembly = Assembly { task, width, sums };
+    let assembly = Assembly { task, width, precision, sums };
     if is_wide {
         assembly.run::<Wide>()
     } else if task.algorithm.is_packed() {
@@ -152,16 +165,18 @@ pub(super) fn new_batch<'a>(
 }
 
 /// The one batch of source detection.
-pub(super) fn new_detection<'a>(task: &Task<'a>) -> LoggedBatch<'a, u64> {
-    let Algorithm::Nearest(count, schedule) = task.algorithm else {
-        unreachable!("only source detection has lists")
-    };
+pub(super) fn new_detection<'a>(
+    task: &Task<'a>,
+    count: usize,
+    schedule: Schedule,
+) -> LoggedBatch<'a, u64> {
     let parts = Parts {
         lanes: usize::MAX,
         group_bits: 0,
         known_bytes: count * size_of::<u64>(),
         distances: None,
         counts: None,
+        sums: None,
         searches: task.slices.map_rows(|rows| {
             Box::new(Detection::new(task, rows, schedule, count)) as Box<dyn Search<u64>>
         }),
@@ -173,6 +188,7 @@ pub(super) fn new_detection<'a>(task: &Task<'a>) -> LoggedBatch<'a, u64> {
 struct Assembly<'a, 'b> {
     task: &'b Task<'a>,
     width: usize,
+    precision: Precision,
     sums: Option<Sums>,
 }
 
@@ -180,17 +196,23 @@ impl<'a> ForLanes for Assembly<'a, '_> {
     type Output = Box<dyn Batch + 'a>;
 
     fn run<C: Counts>(self) -> Self::Output {
-        let Self { task, width, sums } = self;
+        let Self { task, width, precision, sums } = self;
         let group_bits = task.algorithm.groups(width).ilog2();
         let searches = searches::<C>(task, group_bits);
         let has_distances = task.algorithm != Algorithm::BreadthFirst;
         let has_counts = task.goal.needs_counts() || searches[0].phase().carries_counts;
+        let counts = if const { C::LANES >= LEAST_SINGLE_LANES } && precision == Precision::Single {
+            arithmetic::of::<C, true>
+        } else {
+            arithmetic::of::<C, false>
+        };
         let parts = Parts {
             lanes: C::LANES,
             group_bits,
             known_bytes: if has_distances { size_of::<C::Lengths>() } else { size_of::<C::Mask>() },
-            distances: has_distances.then(arithmetic::of::<C::Lengths>),
-            counts: has_counts.then(arithmetic::of::<C>),
+            distances: has_distances.then(arithmetic::of::<C::Lengths, false>),
+            counts: has_counts.then(counts),
+            sums: sums.is_some().then(arithmetic::of::<C, false>),
             searches,
         };
         Box::new(LoggedBatch::new(task, parts, sums))

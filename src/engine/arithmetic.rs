@@ -1,22 +1,26 @@
 //! The vector arithmetic of every schedule, written once for any type of row.
 //!
 //! Going forward, the counts of some entries are *staged* in a small array and then *spread* along
-//! their successors. Going back, each entry *gathers* the sum S of its successors' quotients
-//! (β + δ) / σ, where β is the weight of a vertex as a target. Its own dependency is then δ = σ S,
-//! and *settling* replaces its σ by its own quotient β / σ + S, which is the paper's message m.
+//! their successors. Each count σ is then *inverted* to the quotient β / σ, where β is the weight of
+//! the vertex as a target. Going back, each entry *gathers* the sum S of its successors' quotients.
+//! Its dependency is δ = σ S, and *settling* adds S to its own quotient, which makes that
+//! (β + δ) / σ, the paper's message m. An entry with no successor is finished at no cost.
 
 use std::marker::PhantomData;
 
 use super::mail::{Outbox, Reader};
+use super::precision::Stored;
 use super::round_log::{Entry, Transfer};
 use super::sinks::{ScoreSink, edge_scores, vertex_scores};
-use super::state::{Cells, Scratch, view, view_mut};
-use super::successors::{Parent, Successors};
-use crate::lanes::{Counts, Mask, prefetch, vectorised};
+use super::state::{Cells, Scratch, State, view, view_mut};
+use super::successors::{Arcs, Parent, Successors};
+use crate::lanes::{Counts, Lengths, Mask, prefetch, vectorised};
 use crate::numbers::Wide;
 
 /// How many entries ahead a loop asks for their rows.
 const ENTRIES_AHEAD: usize = 8;
+/// The same where each also has arcs to follow.
+const PARENTS_AHEAD: usize = 4;
 
 /// Operations on arrays of rows whose masks are `M`. An argument of bytes is such an array.
 pub(super) trait Arithmetic<M>: Send + Sync {
@@ -28,8 +32,9 @@ pub(super) trait Arithmetic<M>: Send + Sync {
 
     fn set_lanes(&self, rows: &mut [u8], row: usize, lanes: u64, value: f64);
 
-    /// Whether a count of some `entries` is close to overflow.
-    fn nears_overflow(&self, cells: &[u8], entries: &[Entry<M>]) -> bool;
+    /// Says whether a count of some `cells` is too large for its precision. With a `sink`, it also
+    /// sets their quotients.
+    fn invert(&self, cells: &[u32], state: &mut State, sink: Option<&ScoreSink>) -> bool;
 
     /// Copies the rows of some `entries` to their places in `staged`: those of `parents`, or all.
     fn stage(
@@ -61,61 +66,98 @@ pub(super) trait Arithmetic<M>: Send + Sync {
     /// Adds each parent's `staged` counts to those of its successors.
     fn spread(&self, successors: Successors<M>, staged: &Scratch, counts: &mut Cells);
 
-    /// Sets the `sums` of so many `entries` to the sum of their successors' quotients.
+    /// The same with no staging, for own `entries` of a worker that has all of the `counts`.
+    fn spread_own(&self, successors: Successors<M>, entries: &[Entry<M>], counts: &mut [u8]);
+
+    /// Sets the `sums` of the parents among so many `entries` to the sum of their successors' quotients.
     fn gather(&self, successors: Successors<M>, cells: &[u8], entries: usize, sums: &mut Scratch);
+
+    /// Sets the `sums` of some `parents` to zero.
+    fn clear_sums(&self, parents: &[Parent<M>], entries: usize, sums: &mut Scratch);
 
     /// Adds the sums that other ranks have `returned`.
     fn add_returned(&self, transfers: &[Transfer<M>], returned: &mut Reader, sums: &mut Scratch);
 
-    /// Replaces the counts of some `entries` by their quotients.
-    fn settle(&self, entries: &[Entry<M>], sums: &Scratch, cells: &mut Cells, sink: &ScoreSink);
-
-    /// See [`vertex_scores::add`].
-    fn score_vertices(
+    /// Adds the `sums` of some `parents` to their quotients, and to their scores if vertices are scored.
+    fn settle(
         &self,
         entries: &[Entry<M>],
-        parents: Option<&[Parent<M>]>,
+        parents: &[Parent<M>],
         sums: &Scratch,
-        counts: &mut Cells,
+        state: &mut State,
         sink: &ScoreSink,
     );
 
+    /// Both in one pass, for a worker that has all of the graph and of the `state`.
+    fn gather_and_settle(
+        &self,
+        successors: Successors<M>,
+        entries: &[Entry<M>],
+        state: &mut State,
+        sink: &ScoreSink,
+    );
+
+    /// Zeroes the quotients of some own `entries` in the lanes that are beyond the sink's radius, and
+    /// scores the others as targets if endpoints count. Says whether any lane is within it. The
+    /// entries are so many `hops` away, or else at the distances that are known.
+    fn cut_off(
+        &self,
+        entries: &[Entry<M>],
+        hops: Option<u32>,
+        state: &mut State,
+        sink: &ScoreSink,
+    ) -> bool;
+
     /// See [`edge_scores::add`].
-    fn score_arcs(&self, arcs: Successors<M>, staged: &Scratch, cells: &[u8], sink: &ScoreSink);
+    fn score_arcs(&self, arcs: Successors<M>, staged: &Scratch, quotients: &[u8], sink: &ScoreSink);
 }
 
-pub(super) fn of<C: Counts>() -> Box<dyn Arithmetic<C::Mask>> {
-    Box::new(OnRows::<C>(PhantomData))
+/// For rows of `C`, whose counts are stored as `f32` if `SINGLE`. Sums and quotients never are.
+pub(super) fn of<C: Counts, const SINGLE: bool>() -> Box<dyn Arithmetic<C::Mask>> {
+    Box::new(Stored::<C, SINGLE>(PhantomData))
 }
 
-struct OnRows<C>(PhantomData<C>);
-
-impl<C: Counts> Arithmetic<C::Mask> for OnRows<C> {
+impl<C: Counts, const SINGLE: bool> Arithmetic<C::Mask> for Stored<C, SINGLE> {
     fn lanes(&self) -> usize {
         C::LANES
     }
 
     fn row_bytes(&self) -> usize {
-        size_of::<C>()
+        Self::BYTES
     }
 
     fn lane(&self, rows: &[u8], row: usize, lane: usize) -> Wide {
+        if SINGLE {
+            return f64::from(view::<f32>(rows)[row * C::LANES + lane]).into();
+        }
         view::<C>(rows)[row].lane(lane)
     }
 
     fn set_lanes(&self, rows: &mut [u8], row: usize, lanes: u64, value: f64) {
-        let row = &mut view_mut::<C>(rows)[row];
-        vectorised!(C, *row = row.replace(lanes, C::splat(value)));
+        vectorised!(C, {
+            let row = Self::row_mut(view_mut(rows), row);
+            Self::store(row, Self::load(row).replace(lanes, C::splat(value)));
+        });
     }
 
-    fn nears_overflow(&self, cells: &[u8], entries: &[Entry<C::Mask>]) -> bool {
+    fn invert(&self, cells: &[u32], state: &mut State, sink: Option<&ScoreSink>) -> bool {
         vectorised!(C, {
-            let cells = view::<C>(cells);
-            let mut lanes = 0;
-            for entry in entries {
-                lanes |= cells[entry.cell as usize].near_overflow();
+            let (counts, (first, quotients)) =
+                (view(state.counts.bytes), state.quotients.view::<C>());
+            let mut too_large = 0;
+            for (at, &cell) in cells.iter().enumerate() {
+                if let Some(&later) = cells.get(at + ENTRIES_AHEAD) {
+                    Self::prefetch(counts, later as usize - first);
+                    prefetch(quotients.as_ptr().wrapping_add(later as usize - first));
+                }
+                let count = Self::load(Self::row(counts, cell as usize - first));
+                too_large |= Self::too_large(count);
+                if let Some(sink) = sink {
+                    quotients[cell as usize - first] =
+                        C::splat(sink.target_weight(cell)).div(count);
+                }
             }
-            lanes != 0
+            too_large != 0
         })
     }
 
@@ -127,10 +169,11 @@ impl<C: Counts> Arithmetic<C::Mask> for OnRows<C> {
         staged: &mut Scratch,
     ) {
         vectorised!(C, {
-            let (cells, staged) = (view::<C>(cells), staged.rows::<C>(entries.len()));
+            let (cells, staged) = (view(cells), view_mut(staged.rows(entries.len() * Self::BYTES)));
             for pick in 0..parents.map_or(entries.len(), <[_]>::len) {
                 let index = parents.map_or(pick, |parents| parents[pick].index as usize);
-                staged[index] = cells[entries[index].cell as usize];
+                Self::row_mut(staged, index)
+                    .copy_from_slice(Self::row(cells, entries[index].cell as usize));
             }
         });
     }
@@ -143,13 +186,13 @@ impl<C: Counts> Arithmetic<C::Mask> for OnRows<C> {
         staged: &mut Scratch,
     ) {
         vectorised!(C, {
-            let staged = staged.rows::<C>(entries.len());
+            let staged = view_mut(staged.rows(entries.len() * Self::BYTES));
             for pick in 0..parents.map_or(entries.len(), <[_]>::len) {
                 let (index, lanes) = match parents {
                     Some(parents) => (parents[pick].index as usize, parents[pick].lanes),
                     None => (pick, entries[pick].lanes),
                 };
-                staged[index] = C::read(lanes.bits(), &mut numbers);
+                Self::store(Self::row_mut(staged, index), C::read(lanes.bits(), &mut numbers));
             }
         });
     }
@@ -162,26 +205,41 @@ impl<C: Counts> Arithmetic<C::Mask> for OnRows<C> {
         outbox: &mut Outbox,
     ) {
         vectorised!(C, {
-            let rows = view::<C>(rows);
+            let rows = view(rows);
             let row_of = |index| entries.map_or(index, |entries| entries[index as usize].cell);
             for (at, &Transfer { index, peer, lanes }) in transfers.iter().enumerate() {
                 if let Some(later) = transfers.get(at + ENTRIES_AHEAD) {
-                    prefetch(rows.as_ptr().wrapping_add(row_of(later.index) as usize));
+                    Self::prefetch(rows, row_of(later.index) as usize);
                 }
-                rows[row_of(index) as usize].write(lanes.bits(), outbox.to(peer));
+                let row = Self::load(Self::row(rows, row_of(index) as usize));
+                row.write(lanes.bits(), outbox.to(peer));
             }
         });
     }
 
     fn spread(&self, successors: Successors<C::Mask>, staged: &Scratch, counts: &mut Cells) {
         vectorised!(C, {
-            let staged = view::<C>(staged.bytes());
-            let (first, counts) = counts.view::<C>();
-            let origin = counts.as_ptr().wrapping_sub(first);
-            for arc in successors.iter() {
-                prefetch(origin.wrapping_add(arc.later_cell));
-                let count = &mut counts[arc.cell - first];
-                *count = count.add_in(arc.lanes, staged[arc.parent]);
+            let (staged, (first, counts)) = (view(staged.bytes()), counts.view());
+            for (index, arcs) in successors.by_parent() {
+                Self::add_along(arcs, Self::hold(Self::row(staged, index)), counts, first);
+            }
+        });
+    }
+
+    fn spread_own(
+        &self,
+        successors: Successors<C::Mask>,
+        entries: &[Entry<C::Mask>],
+        counts: &mut [u8],
+    ) {
+        vectorised!(C, {
+            let counts = view_mut(counts);
+            for (at, (index, arcs)) in successors.by_parent().enumerate() {
+                if let Some(later) = successors.parents.get(at + PARENTS_AHEAD) {
+                    Self::prefetch(counts, entries[later.index as usize].cell as usize);
+                }
+                let sent = Self::hold(Self::row(counts, entries[index].cell as usize));
+                Self::add_along(arcs, sent, counts, 0);
             }
         });
     }
@@ -189,20 +247,23 @@ impl<C: Counts> Arithmetic<C::Mask> for OnRows<C> {
     fn gather(
         &self,
         successors: Successors<C::Mask>,
-        cells: &[u8],
+        quotients: &[u8],
         entries: usize,
         sums: &mut Scratch,
     ) {
         vectorised!(C, {
-            let (cells, sums) = (view::<C>(cells), sums.rows::<C>(entries));
-            bytemuck::fill_zeroes(sums);
-            // Storing after every arc is cheaper than a mispredicted branch after every parent.
-            let mut sum = C::zeroed();
-            for arc in successors.iter() {
-                prefetch(cells.as_ptr().wrapping_add(arc.later_cell));
-                let carried = u64::from(arc.is_first_of_parent).wrapping_sub(1);
-                sum = C::zeroed().replace(carried, sum).add_in(arc.lanes, cells[arc.cell]);
-                sums[arc.parent] = sum;
+            let (quotients, sums) = (view::<C>(quotients), sums.rows::<C>(entries));
+            for (index, arcs) in successors.by_parent() {
+                sums[index] = sum_over(arcs, quotients);
+            }
+        });
+    }
+
+    fn clear_sums(&self, parents: &[Parent<C::Mask>], entries: usize, sums: &mut Scratch) {
+        vectorised!(C, {
+            let sums = sums.rows::<C>(entries);
+            for parent in parents {
+                sums[parent.index as usize] = C::zeroed();
             }
         });
     }
@@ -227,43 +288,139 @@ impl<C: Counts> Arithmetic<C::Mask> for OnRows<C> {
     fn settle(
         &self,
         entries: &[Entry<C::Mask>],
+        parents: &[Parent<C::Mask>],
         sums: &Scratch,
-        cells: &mut Cells,
+        state: &mut State,
         sink: &ScoreSink,
     ) {
         vectorised!(C, {
-            let (first, cells) = cells.view::<C>();
-            let origin = cells.as_ptr().wrapping_sub(first);
-            let sums = view::<C>(sums.bytes());
-            for (index, (&Entry { cell, lanes }, &sum)) in entries.iter().zip(sums).enumerate() {
-                if let Some(later) = entries.get(index + ENTRIES_AHEAD) {
-                    prefetch(origin.wrapping_add(later.cell as usize));
+            let (sums, mut settler) =
+                (view::<C>(sums.bytes()), Settler::<C, SINGLE>::new(state, sink));
+            for (at, parent) in parents.iter().enumerate() {
+                if let Some(later) = parents.get(at + ENTRIES_AHEAD) {
+                    settler.prefetch(entries[later.index as usize].cell);
                 }
-                let row = &mut cells[cell as usize - first];
-                let quotients = C::splat(sink.target_weight(cell)).div(*row).add(sum);
-                *row = row.replace(lanes.bits(), quotients);
+                settler.settle(entries[parent.index as usize].cell, sums[parent.index as usize]);
             }
         });
     }
 
-    fn score_vertices(
+    fn gather_and_settle(
         &self,
+        successors: Successors<C::Mask>,
         entries: &[Entry<C::Mask>],
-        parents: Option<&[Parent<C::Mask>]>,
-        sums: &Scratch,
-        counts: &mut Cells,
+        state: &mut State,
         sink: &ScoreSink,
     ) {
-        vectorised!(C, vertex_scores::add::<C>(entries, parents, view(sums.bytes()), counts, sink));
+        vectorised!(C, {
+            let mut settler = Settler::<C, SINGLE>::new(state, sink);
+            for (at, (index, arcs)) in successors.by_parent().enumerate() {
+                if let Some(later) = successors.parents.get(at + PARENTS_AHEAD) {
+                    settler.prefetch(entries[later.index as usize].cell);
+                }
+                settler.settle(entries[index].cell, sum_over(arcs, settler.quotients));
+            }
+        });
+    }
+
+    fn cut_off(
+        &self,
+        entries: &[Entry<C::Mask>],
+        hops: Option<u32>,
+        state: &mut State,
+        sink: &ScoreSink,
+    ) -> bool {
+        vectorised!(C, {
+            let (radius, scores) =
+                (sink.scoring.radii[sink.radius], vertex_scores::Scores::<C>::of(sink));
+            let (first, quotients) = state.quotients.view::<C>();
+            let distances =
+                if hops.is_none() { view::<C::Lengths>(state.known.bytes) } else { &[] };
+            let mut any_within = 0;
+            for &Entry { cell, lanes } in entries {
+                let (place, lanes) = (cell as usize - first, lanes.bits());
+                let within = match hops {
+                    Some(hops) => lanes * u64::from(f64::from(hops) <= radius),
+                    None => lanes & distances[place].at_most(Counts::splat(radius)),
+                };
+                quotients[place] = quotients[place].replace(lanes & !within, C::zeroed());
+                any_within |= within;
+                if sink.scoring.endpoints {
+                    scores.add_as_target(cell, within);
+                }
+            }
+            any_within != 0
+        })
     }
 
     fn score_arcs(
         &self,
         arcs: Successors<C::Mask>,
         staged: &Scratch,
-        cells: &[u8],
+        quotients: &[u8],
         sink: &ScoreSink,
     ) {
-        vectorised!(C, edge_scores::add::<C>(arcs, view(staged.bytes()), view(cells), sink));
+        vectorised!(
+            C,
+            edge_scores::add::<C, SINGLE>(arcs, view(staged.bytes()), view(quotients), sink)
+        );
+    }
+}
+
+impl<C: Counts, const SINGLE: bool> Stored<C, SINGLE> {
+    /// Adds a row that is `held` along some `arcs` to the `counts`, which start at cell `first`.
+    #[inline(always)]
+    fn add_along(arcs: Arcs<C::Mask>, held: C, counts: &mut [f32], first: usize) {
+        for (cell, lanes, later) in arcs.iter() {
+            Self::prefetch(counts, later.wrapping_sub(first));
+            Self::add_in(Self::row_mut(counts, cell - first), lanes, held);
+        }
+    }
+}
+
+#[inline(always)]
+fn sum_over<C: Counts>(arcs: Arcs<C::Mask>, quotients: &[C]) -> C {
+    let mut sum = C::zeroed();
+    for (cell, lanes, later) in arcs.iter() {
+        prefetch(quotients.as_ptr().wrapping_add(later));
+        sum = sum.add_in(lanes, quotients[cell]);
+    }
+    sum
+}
+
+/// A worker's slice of the state, and the sink, borrowed for a hot loop.
+struct Settler<'a, C, const SINGLE: bool> {
+    first: usize,
+    counts: &'a [f32],
+    quotients: &'a mut [C],
+    /// `None` if arcs are scored instead.
+    scores: Option<vertex_scores::Scores<'a, C>>,
+}
+
+impl<'a, C: Counts, const SINGLE: bool> Settler<'a, C, SINGLE> {
+    #[inline(always)]
+    fn new(state: &'a mut State, sink: &'a ScoreSink<'a>) -> Self {
+        let (first, quotients) = state.quotients.view();
+        let scores = (!sink.scoring.edges).then_some(vertex_scores::Scores::of(sink));
+        Self { first, counts: view(state.counts.bytes), quotients, scores }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, cell: u32) {
+        Stored::<C, SINGLE>::prefetch(self.counts, cell as usize - self.first);
+        prefetch(self.quotients.as_ptr().wrapping_add(cell as usize - self.first));
+        if let Some(scores) = &self.scores {
+            scores.prefetch(cell);
+        }
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, cell: u32, sum: C) {
+        let place = cell as usize - self.first;
+        self.quotients[place] = self.quotients[place].add(sum);
+        if let Some(scores) = &self.scores {
+            let counts = Stored::<C, SINGLE>::load(Stored::<C, SINGLE>::row(self.counts, place));
+            scores.add_dependencies(cell, counts.mul(sum));
+        }
     }
 }

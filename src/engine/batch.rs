@@ -15,7 +15,7 @@ use crate::lanes::Mask;
 
 /// Why a forward pass gave nothing. Each is a bit of the flags that an exchange combines.
 pub(super) mod trouble {
-    /// A path count grew too large for an `f64`.
+    /// A path count grew too large for its precision.
     pub(in crate::engine) const OVERFLOW: u8 = 1;
     /// The round log outgrew its limit.
     pub(in crate::engine) const LOG_FULL: u8 = 2;
@@ -75,6 +75,7 @@ pub(super) struct Parts<'a, M> {
     pub(super) known_bytes: usize,
     pub(super) distances: Option<Box<dyn Arithmetic<M>>>,
     pub(super) counts: Option<Box<dyn Arithmetic<M>>>,
+    pub(super) sums: Option<Box<dyn Arithmetic<M>>>,
     /// One for each slice.
     pub(super) searches: Vec<Box<dyn Search<M> + 'a>>,
 }
@@ -89,7 +90,7 @@ pub(super) struct LoggedBatch<'a, M> {
     pub(super) searches: Vec<Box<dyn Search<M> + 'a>>,
     pub(super) workers: Vec<Worker<M>>,
     pub(super) clock: Clock,
-    pub(super) replay: Replay<M>,
+    pub(super) replay: Replay,
     pub(super) sink: Option<ScoreSink<'a>>,
     /// The rounds. The workers count the rest.
     pub(super) counters: Counters,
@@ -98,11 +99,20 @@ pub(super) struct LoggedBatch<'a, M> {
 pub(super) struct Arrays {
     known: CellArray,
     counts: CellArray,
+    quotients: CellArray,
 }
 
 impl Arrays {
     pub(super) fn shared(&self) -> Shared<'_> {
-        Shared { known: self.known.bytes(), counts: self.counts.bytes() }
+        Shared {
+            known: self.known.bytes(),
+            counts: self.counts.bytes(),
+            quotients: self.quotients.bytes(),
+        }
+    }
+
+    pub(super) fn all_counts(&mut self) -> &mut [u8] {
+        self.counts.bytes_mut()
     }
 
     /// Each worker's slices.
@@ -112,27 +122,37 @@ impl Arrays {
     ) -> impl Iterator<Item = State<'b>> + Send + use<'b, M> {
         let (slices, group_bits) = (setting.task.slices, setting.group_bits);
         let both = self.known.split(slices, group_bits).zip(self.counts.split(slices, group_bits));
-        both.map(|(known, counts)| State { known, counts })
+        let all = both.zip(self.quotients.split(slices, group_bits));
+        all.map(|((known, counts), quotients)| State { known, counts, quotients })
     }
 }
 
 impl<'a, M: Mask> LoggedBatch<'a, M> {
-    pub(super) fn new(task: &Task<'a>, parts: Parts<'a, M>, sums: Option<Sums>) -> Self {
-        let Parts { lanes, group_bits, known_bytes, distances, counts, mut searches } = parts;
+    pub(super) fn new(task: &Task<'a>, parts: Parts<'a, M>, scores: Option<Sums>) -> Self {
+        let Parts { lanes, group_bits, known_bytes, distances, counts, sums, mut searches } = parts;
         let partition = task.partition;
         let (cells, heads) =
             (partition.own_count << group_bits, partition.head_count << group_bits);
-        let count_bytes = counts.as_ref().map_or(0, |counts| counts.row_bytes());
+        let row_bytes = |rows: &Option<Box<dyn Arithmetic<M>>>| {
+            rows.as_ref().map_or(0, |rows| rows.row_bytes())
+        };
         let mut arrays = Arrays {
-            known: CellArray::zeroed(cells, cells, known_bytes),
-            counts: CellArray::zeroed(cells, heads, count_bytes),
+            known: CellArray::zeroed(cells, cells, known_bytes, task.slices),
+            counts: CellArray::zeroed(cells, heads, row_bytes(&counts), task.slices),
+            quotients: CellArray::zeroed(cells, heads, row_bytes(&sums), task.slices),
         };
         let phase = searches[0].phase();
-        let setting = Setting { task: *task, phase, group_bits, lanes, distances, counts };
-        for (search, mut state) in searches.iter_mut().zip(arrays.split(&setting)) {
+        let setting = Setting { task: *task, phase, group_bits, lanes, distances, counts, sums };
+        let slices = searches.iter_mut().zip(arrays.split(&setting));
+        task.slices.each(cells, slices, &|(search, mut state)| {
             search.prepare(&mut state.known);
-        }
-        let sink = match (task.goal, sums) {
+            // A fresh page that is read before it is written faults twice.
+            let used = heads.saturating_sub(state.counts.first) * row_bytes(&setting.counts);
+            for byte in state.counts.bytes.iter_mut().take(used).step_by(4096) {
+                *byte = 0;
+            }
+        });
+        let sink = match (task.goal, scores) {
             (Goal::Scores(scoring), Some(sums)) => {
                 Some(ScoreSink::new(scoring, partition, sums, group_bits))
             }
@@ -209,7 +229,7 @@ impl<M: Mask> Batch for LoggedBatch<'_, M> {
             worker.counters = Counters::default();
         }
         if let Some(sink) = &mut self.sink {
-            sink.take_up(sources, self.setting.counts());
+            sink.take_up(sources, self.setting.sums());
         }
         self.setting.phase = self.searches[0].phase();
         self.clock = Clock::default();
@@ -238,7 +258,7 @@ impl<M: Mask> Batch for LoggedBatch<'_, M> {
     }
 
     fn flags(&self) -> u8 {
-        self.clock.flags | self.trouble()
+        self.clock.flags
     }
 
     fn mail(&mut self, worker: usize) -> Option<&mut Mail> {

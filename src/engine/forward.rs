@@ -11,9 +11,9 @@ use std::sync::atomic::Ordering;
 use super::algorithm::Algorithm;
 use super::batch::{LoggedBatch, trouble};
 use super::searches::breadth_first::rounds_per_hop;
-use super::worker::{Setting, Shared, Side, Worker};
+use super::worker::{Side, Worker};
 use crate::comm::Buffer;
-use crate::lanes::{Mask, SAFE_COUNT_BITS};
+use crate::lanes::Mask;
 
 // What a rank tells all others with each exchange, beside any trouble.
 const SENT: u8 = 8;
@@ -42,7 +42,11 @@ pub(super) struct Clock {
 impl<M: Mask> LoggedBatch<'_, M> {
     pub(super) fn send_forward(&mut self) -> bool {
         let Clock { step, search_has_ended, logged_steps, .. } = self.clock;
-        if self.clock.trouble != 0 || (search_has_ended && step >= logged_steps + self.lag()) {
+        if self.clock.trouble != 0 {
+            return false;
+        }
+        if search_has_ended && step >= logged_steps + self.lag() {
+            self.invert();
             return false;
         }
         if !search_has_ended && !self.clock.round_goes_on {
@@ -87,6 +91,20 @@ impl<M: Mask> LoggedBatch<'_, M> {
             self.count(Side::Ghosts, messages);
         }
         self.advance(flags);
+    }
+
+    /// Checks the finished counts for overflow, and sets the quotients for a replay.
+    pub(super) fn invert(&mut self) {
+        let size = self.size();
+        let Self { setting, arrays, searches, workers, sink, .. } = self;
+        let Some(counts) = setting.counts.as_deref().filter(|_| setting.task.goal.needs_counts())
+        else {
+            return;
+        };
+        let slices = workers.iter_mut().zip(searches).zip(arrays.split(setting));
+        setting.task.slices.each(size, slices, &|((worker, search), mut state)| {
+            worker.overflowed |= counts.invert(search.reached(), &mut state, sink.as_ref());
+        });
     }
 
     fn lag(&self) -> usize {
@@ -144,7 +162,6 @@ impl<M: Mask> LoggedBatch<'_, M> {
         task.slices.each(arcs, workers.iter_mut().zip(&mut *searches), &|(worker, search)| {
             worker.list(&**search, setting, shared);
             if setting.phase.carries_counts {
-                check_overflow(worker, setting, shared);
                 worker.stage_counts(setting, shared);
             }
             if let (Some((Side::Ghosts, piece)), true) = (worker.selected, setting.counts_follow())
@@ -168,13 +185,19 @@ impl<M: Mask> LoggedBatch<'_, M> {
         let step = self.clock.step.checked_sub(lag).filter(|_| self.setting.counts_follow());
         let Some(arcs) = step.and_then(|step| self.select(side, step)) else { return };
         let Self { setting, arrays, workers, .. } = self;
+        if let [worker] = &mut workers[..]
+            && let Some((Side::Own, piece)) = worker.selected
+        {
+            let (arcs, entries) = (worker.own.successors(piece), worker.own.entries_of(piece));
+            worker.counters.row_moves += arcs.len() as u64;
+            return setting.counts().spread_own(arcs, entries, arrays.all_counts());
+        }
         let (task, shared) = (&setting.task, arrays.shared());
         task.slices.each(arcs, workers.iter_mut(), &|worker| {
             let Some((_, piece)) = worker.selected else { return };
             if side == Side::Ghosts {
                 worker.receive_counts(setting, messages);
             }
-            check_overflow(worker, setting, shared);
             worker.stage_counts(setting, shared);
             worker.counters.row_moves += worker.log(side).successors(piece).len() as u64;
             // With no lag they are still sorted from the search.
@@ -220,18 +243,5 @@ impl<M: Mask> LoggedBatch<'_, M> {
     /// The rounds of the present phase. One in which only proxies send is part of the one before.
     pub(super) fn rounds(&self) -> u64 {
         self.clock.last_timestamp.div_ceil(rounds_per_hop(self.setting.task.partition)).into()
-    }
-}
-
-/// Notes whether the final counts of the selected entries, if they are own ones, near overflow.
-fn check_overflow<M: Mask>(worker: &mut Worker<M>, setting: &Setting<M>, shared: Shared) {
-    let Some((Side::Own, piece)) = worker.selected else { return };
-    // A round multiplies a count by at most the greatest in-degree.
-    let bits_per_round = u64::BITS - setting.task.partition.max_in_degree.leading_zeros();
-    let may_overflow =
-        worker.own.pieces[piece].round.saturating_mul(bits_per_round) > SAFE_COUNT_BITS;
-    if may_overflow && setting.task.goal.needs_counts() {
-        let entries = worker.own.entries_of(piece);
-        worker.overflowed |= setting.counts().nears_overflow(shared.counts, entries);
     }
 }

@@ -14,6 +14,7 @@ mod forward;
 mod mail;
 mod narrow;
 mod one_source;
+mod precision;
 mod round_log;
 mod rounds;
 mod runner;

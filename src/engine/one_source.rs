@@ -15,14 +15,17 @@ use crate::lanes::{Counts, Pages, Scalar, prefetch};
 use crate::numbers::Wide;
 use crate::partition::Partition;
 
-/// A place, and then a queue item and three wide numbers. Up to every arc is on a shortest path.
-pub(super) const NEEDS: Needs = Needs {
-    per_row: 4.0,
-    per_head: 4.0 + 3.0 * size_of::<Wide>() as f64,
-    per_arc: 8.0,
-    relists_from_distances: false,
-    has_no_log: true,
-};
+/// A place, and then a queue item and three numbers. Up to every arc is on a shortest path.
+pub(super) fn needs(is_deep: bool) -> Needs {
+    let number = if is_deep { size_of::<Wide>() } else { size_of::<f64>() } as f64;
+    Needs {
+        per_row: 4.0,
+        per_head: 4.0 + 3.0 * number,
+        per_arc: 8.0,
+        has_no_log: true,
+        ..Needs::default()
+    }
+}
 
 pub(super) fn serves(goal: &Goal) -> bool {
     matches!(goal, Goal::Scores(scoring) if !scoring.edges && scoring.columns() == 1)

@@ -1,14 +1,15 @@
 //! Takes batches through their forward pass and then their replay, or into tiles.
 //!
-//! A batch whose counts overflow `f64` runs again with wide ones, and one whose log outgrows its
+//! A batch whose counts outgrow their precision runs again with the next, and one whose log outgrows its
 //! limit runs again in halves. The later batches would most likely do the same, so they start so.
 
 use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
-use super::algorithm::{new_batch, new_detection};
+use super::algorithm::{Algorithm, first_precision, new_batch, new_detection};
 use super::batch::{Batch, trouble};
+use super::precision::Precision;
 use super::rounds::{self, Pass, Traffic};
 use super::searches::detection;
 use super::sinks::{Sums, zeroed_sums};
@@ -27,7 +28,7 @@ pub(crate) struct Runner<'a> {
     /// The sources in a batch and the batches in flight, as trouble has left them.
     width: usize,
     in_flight: usize,
-    is_wide: bool,
+    precision: Precision,
     /// Made when first needed, by the threads that will use them.
     batches: Vec<Box<dyn Batch + 'a>>,
     /// For each batch in flight. They outlive the batches.
@@ -47,7 +48,7 @@ impl<'a> Runner<'a> {
             size,
             width,
             in_flight: size,
-            is_wide: false,
+            precision: first_precision(&task, width),
             batches: Vec::new(),
             sums: Vec::new(),
             tiles: Vec::new(),
@@ -90,13 +91,13 @@ impl<'a> Runner<'a> {
 
     /// Returns each batch's trouble. One that had any has given nothing.
     fn run_in_step(&mut self, comm: &Comm, wave: &[&[Source]]) -> Result<Vec<u8>> {
-        let Self { task, width, is_wide, .. } = *self;
+        let Self { task, width, precision, .. } = *self;
         if let Goal::Scores(scoring) = task.goal {
             let missing = (self.sums.len()..wave.len()).into_par_iter();
             self.sums.par_extend(missing.map(|_| zeroed_sums(scoring, task.partition)));
         }
         let (missing, sums) = ((self.batches.len()..wave.len()).into_par_iter(), &self.sums);
-        let make = |place: usize| new_batch(&task, width, is_wide, sums.get(place).cloned());
+        let make = |place: usize| new_batch(&task, width, precision, sums.get(place).cloned());
         self.batches.par_extend(missing.map(make));
 
         let Self { batches, mailbox, traffic, .. } = self;
@@ -142,9 +143,12 @@ impl<'a> Runner<'a> {
             return;
         }
         self.batches.clear();
-        if troubles & trouble::OVERFLOW != 0 {
+        if troubles & trouble::OVERFLOW != 0 && self.precision == Precision::Single {
+            log::debug!("path counts outgrow f32, so they are f64 from here on");
+            self.precision = Precision::Double;
+        } else if troubles & trouble::OVERFLOW != 0 {
             log::debug!("path counts outgrow f64, so they get wider exponents from here on");
-            self.is_wide = true;
+            self.precision = Precision::Wide;
             if self.task.algorithm.is_packed() {
                 // A wide batch holds one source, so more of them fit and share each exchange.
                 self.in_flight *= if comm.size() > 1 { (self.width / 8).max(1) } else { 1 };
@@ -152,6 +156,9 @@ impl<'a> Runner<'a> {
             }
         } else {
             self.width = self.width.div_ceil(2);
+            if self.precision == Precision::Single {
+                self.precision = first_precision(&self.task, self.width);
+            }
             log::debug!(
                 "the round log is full, so batches hold {} sources from here on",
                 self.width
@@ -182,7 +189,10 @@ pub(crate) fn nearest_sources(
     sources: &[Source],
     traffic: &mut Traffic,
 ) -> ((Vec<i64>, Vec<i32>), Counters) {
-    let mut batch = new_detection(task);
+    let Algorithm::Nearest(count, schedule) = task.algorithm else {
+        unreachable!("only source detection has lists")
+    };
+    let mut batch = new_detection(task, count, schedule);
     batch.start(sources);
     let only = std::iter::once(&mut batch as &mut dyn Batch);
     rounds::run(comm, task, Pass::Forward, only, &mut Mailbox::new(comm.size()), traffic);

@@ -1,4 +1,4 @@
-//! The arrays of a batch that every worker reads: what the search knows, and the path counts.
+//! The arrays of a batch that every worker reads: what the search knows, the counts and the quotients.
 //!
 //! They are held as bytes, and a kernel views them as rows of its own type. So the code that moves
 //! entries about is compiled once for each size of mask, not once for each kind of row.
@@ -18,13 +18,25 @@ pub(super) struct CellArray {
 
 impl CellArray {
     /// Cells after the first `used` are seldom touched, and take memory only if they are.
-    pub(super) fn zeroed(cells: usize, used: usize, bytes_per_cell: usize) -> Self {
-        let bytes = Pages::with_used_front(cells * bytes_per_cell, used * bytes_per_cell);
+    pub(super) fn zeroed(
+        cells: usize,
+        used: usize,
+        bytes_per_cell: usize,
+        slices: &Slices,
+    ) -> Self {
+        let (length, used) = (cells * bytes_per_cell, used * bytes_per_cell);
+        // Workers that share a batch touch their own slices, all at once.
+        let new = if slices.count() == 1 { Pages::with_used_front } else { Pages::untouched };
+        let bytes = new(length, used);
         Self { bytes, bytes_per_cell }
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
         &self.bytes
+    }
+
+    pub(super) fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes
     }
 
     /// The cells of each slice, where a row has 2^`group_bits` cells.
@@ -59,21 +71,22 @@ impl Cells<'_> {
     }
 }
 
-/// A worker's slices of both arrays.
+/// A worker's slices of the arrays.
 pub(super) struct State<'a> {
     pub(super) known: Cells<'a>,
     pub(super) counts: Cells<'a>,
+    pub(super) quotients: Cells<'a>,
 }
 
-/// `bytes` as rows. An empty array need not be aligned.
+/// `bytes` as rows.
 #[inline(always)]
 pub(super) fn view<T: Pod>(bytes: &[u8]) -> &[T] {
-    if bytes.is_empty() { &[] } else { bytemuck::cast_slice(bytes) }
+    bytemuck::cast_slice(bytes)
 }
 
 #[inline(always)]
 pub(super) fn view_mut<T: Pod>(bytes: &mut [u8]) -> &mut [T] {
-    if bytes.is_empty() { &mut [] } else { bytemuck::cast_slice_mut(bytes) }
+    bytemuck::cast_slice_mut(bytes)
 }
 
 /// A whole number of rows of any type.

@@ -1,6 +1,6 @@
 //! The arcs that some entries cross, each with the lanes in which it is crossed.
 //!
-//! Listing them first, with no branch, gives the arithmetic that follows one flat run of work that
+//! Listing them first, with no branch, gives the arithmetic that follows a dense run of work that
 //! it can prefetch. Listing only reads the state, so any thread may do it. Where threads share a
 //! batch, the list is then sorted by the thread that owns each head.
 
@@ -8,13 +8,11 @@ use bytemuck::{Pod, Zeroable};
 
 use super::round_log::Entry;
 use super::slices::Slices;
-use crate::lanes::Mask;
+use crate::lanes::{Mask, prefetch};
+use crate::partition::Partition;
 
 /// How many arcs ahead a kernel asks for its rows.
 pub(super) const PREFETCH_DISTANCE: usize = 24;
-
-/// Set in the cell of each parent's first arc. Cells are below 2^31.
-const FIRST_OF_PARENT: u32 = 1 << 31;
 
 /// An entry that has successors.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -22,6 +20,8 @@ const FIRST_OF_PARENT: u32 = 1 << 31;
 pub(super) struct Parent<M> {
     /// Its place in its piece.
     pub(super) index: u32,
+    /// Where its arcs end among those of the piece.
+    pub(super) arcs_end: u32,
     /// The lanes in which it has any.
     pub(super) lanes: M,
 }
@@ -37,16 +37,13 @@ pub(super) struct Successors<'a, M> {
     pub(super) positions: &'a [usize],
 }
 
-/// One listed arc.
-pub(super) struct Successor {
-    /// The place in the piece of the entry that crosses it.
-    pub(super) parent: usize,
-    pub(super) is_first_of_parent: bool,
-    /// The cell of its head.
-    pub(super) cell: usize,
-    pub(super) lanes: u64,
-    /// The cell of an arc that comes soon, to prefetch.
-    pub(super) later_cell: usize,
+/// The successors of one parent.
+#[derive(Clone, Copy)]
+pub(super) struct Arcs<'a, M> {
+    ours: &'a [Entry<M>],
+    later: &'a [Entry<M>],
+    /// Where they start among those of the piece.
+    pub(super) start: usize,
 }
 
 impl<'a, M: Mask> Successors<'a, M> {
@@ -54,21 +51,16 @@ impl<'a, M: Mask> Successors<'a, M> {
         self.arcs.len()
     }
 
+    /// Each parent's place in the piece, and its arcs.
     #[inline(always)]
-    pub(super) fn iter(self) -> impl Iterator<Item = Successor> + use<'a, M> {
-        let mut parent = usize::MAX;
-        self.arcs.iter().zip(self.later).map(
+    pub(super) fn by_parent(self) -> impl Iterator<Item = (usize, Arcs<'a, M>)> + use<'a, M> {
+        let (mut start, later) = (0, &self.later[..self.arcs.len()]);
+        self.parents.iter().map(
             #[inline(always)]
-            move |(&Entry { cell, lanes }, later)| {
-                let is_first_of_parent = cell & FIRST_OF_PARENT != 0;
-                parent = parent.wrapping_add(usize::from(is_first_of_parent));
-                Successor {
-                    parent: self.parents[parent].index as usize,
-                    is_first_of_parent,
-                    cell: (cell & !FIRST_OF_PARENT) as usize,
-                    lanes: lanes.bits(),
-                    later_cell: (later.cell & !FIRST_OF_PARENT) as usize,
-                }
+            move |&Parent { index, arcs_end, .. }| {
+                let span = std::mem::replace(&mut start, arcs_end as usize)..arcs_end as usize;
+                let (ours, later) = (&self.arcs[span.clone()], &later[span.clone()]);
+                (index as usize, Arcs { ours, later, start: span.start })
             },
         )
     }
@@ -76,10 +68,18 @@ impl<'a, M: Mask> Successors<'a, M> {
     /// The cell and the lanes of each arc.
     #[inline(always)]
     pub(super) fn heads(self) -> impl Iterator<Item = (usize, u64)> + use<'a, M> {
-        let head = |&Entry { cell, lanes }: &Entry<M>| {
-            ((cell & !FIRST_OF_PARENT) as usize, M::bits(lanes))
-        };
-        self.arcs.iter().map(head)
+        self.arcs.iter().map(|&Entry { cell, lanes }| (cell as usize, lanes.bits()))
+    }
+}
+
+impl<'a, M: Mask> Arcs<'a, M> {
+    /// The cell and the lanes of each, and the cell of an arc that comes soon, to prefetch.
+    #[inline(always)]
+    pub(super) fn iter(self) -> impl Iterator<Item = (usize, u64, usize)> + use<'a, M> {
+        let both = self.ours.iter().zip(self.later);
+        both.map(|(&Entry { cell, lanes }, later)| {
+            (cell as usize, lanes.bits(), later.cell as usize)
+        })
     }
 }
 
@@ -146,47 +146,84 @@ pub(super) struct Lister<'a, M> {
 }
 
 impl<M: Mask> Lister<'_, M> {
-    /// Lists the entry at `index`, whose arcs start at `first_position` and go to `heads`.
-    /// `cross` gives an arc's cell and lanes from its position and its head.
+    /// Lists some `entries`, of whose cells there are 2^`group_bits` per row.
+    ///
+    /// `send` gives what an entry sends, from its place. `cross` gives an arc's cell and lanes from
+    /// that, the arc's position and its head.
     #[inline(always)]
-    pub(super) fn list(
+    pub(super) fn list<T: Copy>(
         &mut self,
-        index: usize,
-        first_position: usize,
-        heads: &[u32],
-        mut cross: impl FnMut(usize, u32) -> (u32, u64),
+        partition: &Partition,
+        entries: &[Entry<M>],
+        group_bits: u32,
+        send: impl Fn(usize, Entry<M>) -> T,
+        cross: impl Fn(T, usize, u32) -> (u32, u64),
     ) {
-        let arcs = &mut self.arcs[self.end.arcs..];
-        let mut listed = 0;
-        let mut all_lanes = 0;
-        for (position, &head) in (first_position..).zip(heads) {
-            let (cell, lanes) = cross(position, head);
-            arcs[listed] = Entry { cell, lanes: M::from_bits(lanes) };
-            if !self.positions.is_empty() {
-                self.positions[self.end.arcs + listed] = position;
-            }
-            listed += usize::from(lanes != 0);
-            all_lanes |= lanes;
+        if self.positions.is_empty() {
+            self.list_with::<T, false>(partition, entries, group_bits, send, cross);
+        } else {
+            self.list_with::<T, true>(partition, entries, group_bits, send, cross);
         }
-        arcs[0].cell |= FIRST_OF_PARENT;
-        self.parents[self.end.parents] =
-            Parent { index: index as u32, lanes: M::from_bits(all_lanes) };
-        self.end.parents += usize::from(listed > 0);
-        self.end.arcs += listed;
+    }
+
+    #[inline(always)]
+    fn list_with<T: Copy, const POSITIONS: bool>(
+        &mut self,
+        partition: &Partition,
+        entries: &[Entry<M>],
+        group_bits: u32,
+        send: impl Fn(usize, Entry<M>) -> T,
+        cross: impl Fn(T, usize, u32) -> (u32, u64),
+    ) {
+        let (offsets, heads) = (&partition.offsets[..], &partition.heads[..]);
+        let (parents, arcs, positions) =
+            (&mut *self.parents, &mut *self.arcs, &mut *self.positions);
+        let mut end = self.end;
+        for (index, &entry) in entries.iter().enumerate() {
+            if let Some(later) = entries.get(index + 6) {
+                prefetch(heads.as_ptr().wrapping_add(offsets[(later.cell >> group_bits) as usize]));
+            }
+            let row = (entry.cell >> group_bits) as usize;
+            let (span, sent) = (offsets[row]..offsets[row + 1], send(index, entry));
+            let mut all_lanes = 0;
+            for (position, &head) in (span.start..).zip(&heads[span]) {
+                let (cell, lanes) = cross(sent, position, head);
+                arcs[end.arcs] = Entry { cell, lanes: M::from_bits(lanes) };
+                if POSITIONS {
+                    positions[end.arcs] = position;
+                }
+                end.arcs += usize::from(lanes != 0);
+                all_lanes |= lanes;
+            }
+            let arcs_end = (end.arcs - self.end.arcs) as u32;
+            parents[end.parents] =
+                Parent { index: index as u32, arcs_end, lanes: M::from_bits(all_lanes) };
+            end.parents += usize::from(all_lanes != 0);
+        }
+        self.end = end;
     }
 }
 
-/// The successors of one piece, sorted by the slice of their heads. Each arc has its own parent.
+/// The successors of one piece, sorted by the slice of their heads.
 pub(super) struct BySlice<M> {
     list: SuccessorList<M>,
-    /// Where each slice's arcs start, and then where the last one's end.
+    /// Where each slice's arcs start. It has room for as many parents from the same place on.
     starts: Vec<usize>,
     slice_of_arc: Vec<u16>,
+    /// For each slice, where its next parent and arc go, and its latest parent.
+    ends: Vec<Mark>,
+    last_parents: Vec<usize>,
 }
 
 impl<M: Mask> BySlice<M> {
     pub(super) fn new(lookahead: usize) -> Self {
-        Self { list: SuccessorList::new(lookahead), starts: Vec::new(), slice_of_arc: Vec::new() }
+        Self {
+            list: SuccessorList::new(lookahead),
+            starts: Vec::new(),
+            slice_of_arc: Vec::new(),
+            ends: Vec::new(),
+            last_parents: Vec::new(),
+        }
     }
 
     /// A counting sort. `group_bits` turns a cell into its row.
@@ -194,31 +231,44 @@ impl<M: Mask> BySlice<M> {
         self.slice_of_arc.clear();
         self.slice_of_arc.extend(successors.heads().map(|(cell, _)| slices.of(cell >> group_bits)));
         self.starts.clear();
-        self.starts.resize(slices.count() + 2, 0);
+        self.starts.resize(slices.count() + 1, 0);
         let starts = &mut self.starts[..];
         for &slice in &self.slice_of_arc {
-            starts[usize::from(slice) + 2] += 1;
+            starts[usize::from(slice) + 1] += 1;
         }
-        for slice in 2..starts.len() {
+        for slice in 1..starts.len() {
             starts[slice] += starts[slice - 1];
         }
+        self.ends.clear();
+        self.ends.extend(starts.iter().map(|&start| Mark { parents: start, arcs: start }));
 
         let (length, with_positions) = (successors.len(), !successors.positions.is_empty());
         let sorted = self.list.lister(Mark::default(), length, length, with_positions);
-        for (at, (arc, &slice)) in successors.iter().zip(&self.slice_of_arc).enumerate() {
-            let next = &mut starts[usize::from(slice) + 1];
-            let lanes = M::from_bits(arc.lanes);
-            sorted.parents[*next] = Parent { index: arc.parent as u32, lanes };
-            sorted.arcs[*next] = Entry { cell: arc.cell as u32 | FIRST_OF_PARENT, lanes };
-            if with_positions {
-                sorted.positions[*next] = successors.positions[at];
+        self.last_parents.clear();
+        self.last_parents.resize(slices.count(), usize::MAX);
+        for (index, arcs) in successors.by_parent() {
+            for (at, (&arc, &slice)) in
+                (arcs.start..).zip(arcs.ours.iter().zip(&self.slice_of_arc[arcs.start..]))
+            {
+                let slice = usize::from(slice);
+                let end = &mut self.ends[slice];
+                sorted.arcs[end.arcs] = arc;
+                if with_positions {
+                    sorted.positions[end.arcs] = successors.positions[at];
+                }
+                end.arcs += 1;
+                end.parents +=
+                    usize::from(std::mem::replace(&mut self.last_parents[slice], index) != index);
+                let arcs_end = (end.arcs - starts[slice]) as u32;
+                sorted.parents[end.parents - 1] =
+                    Parent { index: index as u32, arcs_end, lanes: arc.lanes };
             }
-            *next += 1;
         }
     }
 
+    /// The lanes of these parents are not complete, and nothing reads them.
     pub(super) fn of_slice(&self, slice: usize) -> Successors<'_, M> {
-        let mark = |arcs| Mark { parents: arcs, arcs };
-        self.list.between(mark(self.starts[slice]), mark(self.starts[slice + 1]))
+        let start = self.starts[slice];
+        self.list.between(Mark { parents: start, arcs: start }, self.ends[slice])
     }
 }

@@ -135,7 +135,7 @@ pub(crate) struct Limits {
     pub(crate) log_bytes: usize,
     /// The entries of one worker's piece, counted once more for each rank that they go to.
     pub(crate) piece_entries: usize,
-    /// The arcs of one worker's piece, unless one entry has more.
+    /// The arcs of one worker's piece. A piece may pass either limit by a few entries.
     pub(crate) piece_arcs: usize,
 }
 
@@ -151,10 +151,19 @@ pub(crate) struct Task<'a> {
     pub(crate) kernel: Kernel,
     pub(crate) techniques: Techniques,
     pub(crate) limits: Limits,
+    /// Whether path counts are likely enough to fit an `f32` for that to be tried first.
+    pub(crate) tries_small_counts: bool,
     /// The least weight in the graph.
     pub(crate) lightest: f64,
     /// Set, on any rank, to give up the run.
     pub(crate) cancelled: &'a AtomicBool,
+}
+
+impl Task<'_> {
+    /// Whether one thread has the whole graph and a batch to itself.
+    pub(super) fn is_alone(&self) -> bool {
+        self.partition.ranks == 1 && self.slices.count() == 1
+    }
 }
 
 /// Work done. Batches and rounds are those of the rank's whole group; the rest is its own.

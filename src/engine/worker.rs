@@ -8,7 +8,7 @@ use super::narrow;
 use super::round_log::{Entry, PerPiece, Piece, ReceivedNumbers, RoundLog, Transfer};
 use super::searches::{Phase, Search, Sent};
 use super::state::Scratch;
-use super::successors::{BySlice, PREFETCH_DISTANCE, Successors};
+use super::successors::{BySlice, PREFETCH_DISTANCE, Parent, Successors};
 use super::task::{Counters, Task};
 use crate::comm::Buffer;
 use crate::lanes::Mask;
@@ -31,6 +31,8 @@ pub(super) struct Setting<'a, M> {
     /// For the rows of distances, if the search knows any, and those of counts, if it has any.
     pub(super) distances: Option<Box<dyn Arithmetic<M>>>,
     pub(super) counts: Option<Box<dyn Arithmetic<M>>>,
+    /// For the rows of sums and quotients, if there are scores.
+    pub(super) sums: Option<Box<dyn Arithmetic<M>>>,
 }
 
 impl<M> Setting<'_, M> {
@@ -41,6 +43,10 @@ impl<M> Setting<'_, M> {
 
     pub(super) fn counts(&self) -> &dyn Arithmetic<M> {
         self.counts.as_deref().expect("a batch that counts paths has rows for them")
+    }
+
+    pub(super) fn sums(&self) -> &dyn Arithmetic<M> {
+        self.sums.as_deref().expect("a batch that is replayed has rows for its sums")
     }
 
     fn carried_distances(&self) -> Option<&dyn Arithmetic<M>> {
@@ -57,6 +63,7 @@ impl<M> Setting<'_, M> {
 pub(super) struct Shared<'a> {
     pub(super) known: &'a [u8],
     pub(super) counts: &'a [u8],
+    pub(super) quotients: &'a [u8],
 }
 
 pub(super) struct Worker<M> {
@@ -77,6 +84,8 @@ pub(super) struct Worker<M> {
     staged_distances: Scratch,
     pub(super) staged_counts: Scratch,
     pub(super) sums: Scratch,
+    /// The own entries of the selected piece that have a sum here or on another rank.
+    pub(super) summed: Vec<Parent<M>>,
     by_slice: BySlice<M>,
     pub(super) mail: Mail,
     /// The counts for each rank, before they are narrowed.
@@ -107,6 +116,7 @@ impl<M: Mask> Worker<M> {
             staged_distances: Scratch::default(),
             staged_counts: Scratch::default(),
             sums: Scratch::default(),
+            summed: Vec::new(),
             by_slice: BySlice::new(lookahead),
             mail: Mail::new(ranks),
             full_counts: Outbox::new(ranks),
@@ -173,12 +183,15 @@ impl<M: Mask> Worker<M> {
     ) {
         let Task { partition, limits, .. } = setting.task;
         let (mut length, mut copies, mut arcs) = (0, 0, 0);
-        for entry in self.own.waiting() {
-            let row = entry.cell >> setting.group_bits;
-            length += 1;
-            copies += 1 + partition.subscribers(row).len();
-            arcs += partition.span(row).len();
-            if copies >= limits.piece_entries || arcs >= limits.piece_arcs {
+        // Looking at the limits only now and then keeps the sums free of branches.
+        for entries in self.own.waiting().chunks(16) {
+            let rows = entries.iter().map(|entry| entry.cell >> setting.group_bits);
+            length += entries.len();
+            arcs += rows.clone().map(|row| partition.span(row).len()).sum::<usize>();
+            if partition.ranks > 1 {
+                copies += rows.map(|row| partition.subscribers(row).len()).sum::<usize>();
+            }
+            if length + copies >= limits.piece_entries || arcs >= limits.piece_arcs {
                 break;
             }
         }

@@ -115,11 +115,6 @@ pub(crate) fn check_all_writable(
     Ok(())
 }
 
-/// Removes the drafts of `path` that killed runs have left behind.
-pub(crate) fn remove_drafts(path: &Path) {
-    draft::sweep(&destination_of(path));
-}
-
 /// Writes every rank's pieces of text to `path`, in rank order.
 pub(crate) fn write_text(
     comm: &Comm,

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, cast};
 
-use super::portable::{COMPRESSED_FROM, EXPANDED_FROM, members};
+use super::portable::{COMPRESSED_FROM, EXPANDED_FROM, members, single_members};
 use super::row::Register;
 
 pub(super) fn is_available() -> bool {
@@ -106,6 +106,12 @@ impl Register for Avx2 {
     #[inline(always)]
     fn add_in(self, mask: u64, first: usize, other: Self) -> Self {
         self.add(Self(avx2!(_mm256_and_pd(Self::members(mask, first), other.0))))
+    }
+
+    #[inline(always)]
+    fn add_singles_in(self, mask: u64, first: usize, other: Self) -> Self {
+        let members = cast(single_members(mask, first));
+        cast(avx2!(_mm256_add_ps(cast(self), _mm256_and_ps(members, cast(other)))))
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast};
 
 use super::row::Register;
 
@@ -69,9 +69,18 @@ impl Register for Avx512 {
         Self(avx512!(_mm512_mask_mov_pd(self.0, (mask >> first) as u8, other.0)))
     }
 
+    /// A masked add would be compiled to a masked store, which a later load must wait for.
     #[inline(always)]
     fn add_in(self, mask: u64, first: usize, other: Self) -> Self {
-        Self(avx512!(_mm512_mask_add_pd(self.0, (mask >> first) as u8, self.0, other.0)))
+        self.add(Self(avx512!(_mm512_maskz_mov_pd((mask >> first) as u8, other.0))))
+    }
+
+    #[inline(always)]
+    fn add_singles_in(self, mask: u64, first: usize, other: Self) -> Self {
+        cast(avx512!(_mm512_add_ps(
+            cast(self),
+            _mm512_maskz_mov_ps((mask >> first) as u16, cast(other))
+        )))
     }
 
     #[inline(always)]

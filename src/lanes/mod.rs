@@ -1,4 +1,4 @@
-//! Rows of numbers, one lane a source, and the vector instructions that work on them.
+//! Rows of numbers, one lane per source, and the vector instructions that work on them.
 //!
 //! The algorithms are written once over [`Counts`] and [`Lengths`]. An instruction set adds only a
 //! [`Register`](row::Register): a dozen one-line functions. All of the engine's `unsafe` is in this
@@ -118,6 +118,10 @@ pub(crate) trait Counts: Pod + Send + Sync {
     fn replace(self, mask: u64, other: Self) -> Self;
     /// `self`, plus `other` in the lanes of `mask`.
     fn add_in(self, mask: u64, other: Self) -> Self;
+    /// [`Self::add_in`] for rows that are stored as `f32`, which come in 16 lanes or more.
+    fn add_singles_in(_row: &mut [f32], _mask: u64, _other: &[f32]) {
+        unreachable!("only rows of vectors are stored as f32")
+    }
     fn total(self) -> f64;
     /// The lanes whose count is so large that its reciprocal could lose digits.
     fn near_overflow(self) -> u64;
@@ -149,7 +153,7 @@ pub(crate) trait Lengths: Counts {
 }
 
 /// A count above 2^SAFE_COUNT_BITS sends its batch to [`Wide`] numbers.
-pub(crate) const SAFE_COUNT_BITS: u32 = 900;
+const SAFE_COUNT_BITS: u32 = 900;
 pub(crate) const SAFE_COUNT: f64 = f64::from_bits((1023 + SAFE_COUNT_BITS as u64) << 52);
 
 /// Asks for the cache lines of an item. Any address will do.

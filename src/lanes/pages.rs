@@ -36,11 +36,15 @@ impl<T: Pod> Pages<T> {
         let used_bytes = used * size_of::<T>();
         let huge = used_bytes >= HUGE_PAGE_BYTES / 2;
         let mut table = Self::map(length, huge, !huge && used == length);
-        table.map[table.bytes.clone()][..used_bytes]
-            .iter_mut()
-            .step_by(PAGE_BYTES)
-            .for_each(|byte| *byte = 0);
+        for byte in table.map[table.bytes.clone()][..used_bytes].iter_mut().step_by(PAGE_BYTES) {
+            *byte = 0;
+        }
         table
+    }
+
+    /// Like [`Self::with_used_front`], for a caller that has several threads write the used part.
+    pub(crate) fn untouched(length: usize, used: usize) -> Self {
+        Self::map(length, used * size_of::<T>() >= HUGE_PAGE_BYTES / 2, false)
     }
 
     fn map(length: usize, huge: bool, populate: bool) -> Self {

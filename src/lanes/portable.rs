@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast};
 
 use super::row::Register;
 
@@ -48,6 +48,26 @@ static MEMBERS: Members = {
 #[inline(always)]
 pub(super) fn members(mask: u64, first: usize) -> [u64; 4] {
     MEMBERS.0[(mask >> (first / 8 * 8)) as usize & 255][first / 4 % 2]
+}
+
+/// For each set of eight lanes of `f32`, all ones in its members.
+#[repr(align(64))]
+struct SingleMembers([[u32; 8]; 256]);
+
+static SINGLE_MEMBERS: SingleMembers = {
+    let (mut sets, mut cell) = ([[0; 8]; 256], 0);
+    while cell < 256 * 8 {
+        let (bits, lane) = (cell / 8, cell % 8);
+        sets[bits][lane] = if bits >> lane & 1 == 1 { u32::MAX } else { 0 };
+        cell += 1;
+    }
+    SingleMembers(sets)
+};
+
+/// All ones in those of the eight lanes of `f32` from `first` that are in `mask`.
+#[inline(always)]
+pub(super) fn single_members(mask: u64, first: usize) -> [u32; 8] {
+    SINGLE_MEMBERS.0[(mask >> first) as usize & 255]
 }
 
 impl Register for Portable {
@@ -98,6 +118,15 @@ impl Register for Portable {
     #[inline(always)]
     fn add_in(self, mask: u64, first: usize, other: Self) -> Self {
         self.add(Self::zeroed().replace(mask, first, other))
+    }
+
+    #[inline(always)]
+    fn add_singles_in(self, mask: u64, first: usize, other: Self) -> Self {
+        let (ours, theirs): ([f32; 8], [u32; 8]) = (cast(self), cast(other));
+        let members = single_members(mask, first);
+        cast::<[f32; 8], _>(from_fn(|lane| {
+            ours[lane] + f32::from_bits(theirs[lane] & members[lane])
+        }))
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, pod_read_unaligned};
 
 use super::{Counts, Lengths, Mask, SAFE_COUNT};
 use crate::comm::Buffer;
@@ -22,6 +22,10 @@ pub(crate) trait Register: Pod + Send + Sync {
     fn at_most(self, other: Self) -> u64;
     fn replace(self, mask: u64, first: usize, other: Self) -> Self;
     fn add_in(self, mask: u64, first: usize, other: Self) -> Self;
+    /// The same for a register that holds twice as many lanes of `f32`.
+    fn add_singles_in(self, _mask: u64, _first: usize, _other: Self) -> Self {
+        unreachable!("only rows of vectors are stored as f32")
+    }
     /// Moves the lanes of this register's own `bits` to the front.
     fn compress(self, bits: usize) -> Self;
     /// The reverse of `compress`.
@@ -96,6 +100,17 @@ impl<R: Register, const REGISTERS: usize, M: Mask> Counts for Row<R, REGISTERS, 
     }
 
     #[inline(always)]
+    fn add_singles_in(row: &mut [f32], mask: u64, other: &[f32]) {
+        let width = 2 * R::LANES;
+        for first in (0..REGISTERS / 2).map(|register| register * width) {
+            let ours: &mut [u8] = bytemuck::cast_slice_mut(&mut row[first..first + width]);
+            let theirs = pod_read_unaligned(bytemuck::cast_slice(&other[first..first + width]));
+            let sum = pod_read_unaligned::<R>(ours).add_singles_in(mask, first, theirs);
+            ours.copy_from_slice(bytemuck::bytes_of(&sum));
+        }
+    }
+
+    #[inline(always)]
     fn total(self) -> f64 {
         let mut sum = self.0[0];
         for i in 1..REGISTERS {
@@ -135,7 +150,7 @@ impl<R: Register, const REGISTERS: usize, M: Mask> Counts for Row<R, REGISTERS, 
         *bytes = &bytes[mask.count_ones() as usize * Self::LANE_BYTES..];
         update!(row, |i| {
             let packed = &window[Self::byte_offset(mask, i)..][..size_of::<R>()];
-            bytemuck::pod_read_unaligned::<R>(packed).expand(Self::bits_of(mask, i))
+            pod_read_unaligned::<R>(packed).expand(Self::bits_of(mask, i))
         })
     }
 }

@@ -39,6 +39,13 @@ fn check<L: Lengths>(a: &[f64], b: &[f64], mask: u64) {
     assert!(lanes_in(x.at_most(y)).eq((0..L::LANES).filter(|&i| a[i] <= b[i])));
     assert_eq!(x.replace(mask, L::splat(1e280)).near_overflow(), mask);
 
+    if L::LANES >= 16 {
+        let singles = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<_>>();
+        let mut sums = singles(a);
+        L::add_singles_in(&mut sums, mask, &singles(b));
+        assert_eq!(sums, singles(x.add_in(mask, y).values()));
+    }
+
     let mut buffer = Buffer::default();
     x.write(mask, &mut buffer);
     assert!(buffer.values::<f64>().eq(lanes_in(mask).map(|i| a[i])));

@@ -21,18 +21,21 @@ impl ExactSum {
     /// Adds a term in 0..2^63, less its bits below one step. Any other makes the sum faulty.
     #[inline(always)]
     pub(crate) fn add(&mut self, term: f64) {
-        if !(0.0..LIMIT).contains(&term) {
-            return self.spoil();
+        // The bits of NaN and of negative numbers are above those of any positive one.
+        let bits = term.to_bits();
+        if bits >= LIMIT.to_bits() {
+            return self.spoil_unless_zero(term);
         }
         // Put the leading bit where it would stand for 2^62, then shift it down to its place.
-        let (bits, exponent_of_2_62) = (term.to_bits(), 1023u64 + 62);
+        let exponent_of_2_62 = 1023 + 62;
         let mantissa = u128::from((bits << 11 | 1 << 63) >> 1) << 64;
-        self.merge(Self(mantissa >> exponent_of_2_62.wrapping_sub(bits >> 52).min(127)));
+        let term = mantissa >> (exponent_of_2_62 - (bits >> 52)).min(127);
+        self.0 = self.0.wrapping_add(term) | (self.0 & FAULT);
     }
 
-    #[cold]
-    fn spoil(&mut self) {
-        self.0 |= FAULT;
+    #[inline(always)]
+    fn spoil_unless_zero(&mut self, term: f64) {
+        self.0 |= if term == 0.0 { 0 } else { FAULT };
     }
 
     #[inline(always)]

@@ -20,15 +20,11 @@ impl Partition {
     ) -> Result<Self> {
         let layout_with =
             |technique| if techniques.has(technique) { layout } else { Layout::Contiguous };
+        let ordering = layout_with(Technique::Ordering);
         if comm.size() == 1 {
-            Self::of_whole_graph(comm, graph, layout_with(Technique::Ordering))
+            Self::of_whole_graph(comm, graph, ordering)
         } else {
-            Self::of_block(
-                comm,
-                graph,
-                layout_with(Technique::Striping),
-                layout_with(Technique::Ordering),
-            )
+            Self::of_block(comm, graph, layout_with(Technique::Striping), ordering)
         }
     }
 
@@ -45,7 +41,6 @@ impl Partition {
         let rows = order::inverse(&order, own_count);
         let Adjacency { offsets, heads, weights } = order::renumbered(&graph.arcs, &order, &rows);
         Ok(Self {
-            rank: comm.rank(),
             ranks: comm.size(),
             own_count,
             head_count,
@@ -61,7 +56,8 @@ impl Partition {
         })
     }
 
-    fn of_block(comm: &Comm, graph: &Graph, dealing: Layout, layout: Layout) -> Result<Self> {
+    /// `dealing` chooses the block, and `ordering` the order of its rows.
+    fn of_block(comm: &Comm, graph: &Graph, dealing: Layout, ordering: Layout) -> Result<Self> {
         let owners = Owners::choose(comm, graph, dealing);
         let position_count = owners.block.len() + owners.hubs.count();
         refuse_too_many_rows(comm, position_count)?;
@@ -81,7 +77,7 @@ impl Partition {
                 received_at[tail.position as usize] = index;
             }
         }
-        let mut order = order::of_block(layout, &in_degrees[..block.len()], |position| {
+        let mut order = order::of_block(ordering, &in_degrees[..block.len()], |position| {
             &received.arcs.heads[order::span(&received.arcs, received_at[position])]
         });
         order.splice(..0, proxies.iter().copied());
@@ -105,7 +101,6 @@ impl Partition {
             order::renumbered(&received.arcs, &all_rows.received, &rows);
         rows.truncate(block_length);
         Ok(Self {
-            rank: comm.rank(),
             ranks: comm.size(),
             own_count,
             head_count,

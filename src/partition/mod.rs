@@ -54,7 +54,6 @@ pub(crate) struct Subscriber {
 }
 
 pub(crate) struct Partition {
-    pub(crate) rank: usize,
     pub(crate) ranks: usize,
     /// Rows below this are the rank's own vertices and its proxies. Every head is one of them.
     pub(crate) own_count: usize,

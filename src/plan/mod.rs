@@ -84,6 +84,7 @@ pub(crate) struct Rounds {
     batcher: Batcher,
     limits: Limits,
     lightest: f64,
+    tries_small_counts: bool,
     techniques: Techniques,
 }
 
@@ -155,6 +156,7 @@ impl Plan {
             batcher,
             limits: fit.limits,
             lightest: choice.lightest,
+            tries_small_counts: shapes::tries_small_counts(fit.shape, &summary),
             techniques: options.techniques,
         };
         let plan = Self { group, goal, summary, method: Method::Rounds(Box::new(rounds)) };
@@ -219,6 +221,7 @@ impl Plan {
             techniques: rounds.techniques,
             limits: rounds.limits,
             lightest: rounds.lightest,
+            tries_small_counts: rounds.tries_small_counts,
             cancelled,
         }
     }

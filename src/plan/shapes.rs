@@ -7,6 +7,7 @@
 
 use std::iter::successors;
 
+use super::Summary;
 use super::batching::Arrangement;
 use super::caches::Caches;
 use super::memory::{Footprint, Shape, Share};
@@ -54,6 +55,13 @@ pub(super) fn fastest_first(
     }
     shapes.sort_by(|&a, &b| model.time(a).total_cmp(&model.time(b)));
     shapes
+}
+
+/// Whether to try counts of single precision first. Those of a shallow graph seldom outgrow it, and
+/// in a long run one wasted batch does not matter.
+pub(super) fn tries_small_counts(shape: Shape, run: &Summary) -> bool {
+    shape.usual_rounds <= MANY_ROUNDS
+        || run.searches >= 16 * shape.width * shape.in_flight * run.replicas
 }
 
 /// The widths to choose among, widest first.
@@ -116,12 +124,17 @@ impl Model<'_> {
             && self.busy_threads(shape) < 1.0;
         let wanted = if is_thin { SOURCES_PER_THIN_EXCHANGE / shape.width } else { 1 };
         let most = wanted.next_multiple_of(threads).min(self.batches(shape));
-        let fewer = |&batches: &usize| (batches > threads).then(|| (batches / 2).max(threads));
+        let fewer = |&batches: &usize| {
+            (batches > 1)
+                .then(|| if batches > threads { (batches / 2).max(threads) } else { batches / 2 })
+        };
         let private = successors(Some(most), fewer).map(|in_flight| Shape { in_flight, ..shape });
         let runs_singly = algorithm == Algorithm::Flood && self.share.ranks > 1;
         let may_be_private =
             threads == 1 || (options.techniques.has(Technique::PrivateBatches) && !runs_singly);
-        let shared = (threads > 1).then_some(Shape { in_flight: 1, threads_share: true, ..shape });
+        // In thin rounds the workers of a shared batch would only take turns on one thread.
+        let may_share = threads > 1 && (!may_be_private || self.busy_threads(shape) > 1.0);
+        let shared = may_share.then_some(Shape { in_flight: 1, threads_share: true, ..shape });
         private.filter(|_| may_be_private).chain(shared).collect()
     }
 
@@ -132,7 +145,7 @@ impl Model<'_> {
             let useful = self.busy_threads(shape).clamp(1.0, threads as f64);
             batches as f64 * SHARING_OVERHEAD / useful
         } else {
-            batches.div_ceil(threads) as f64
+            batches.div_ceil(threads.min(shape.in_flight)) as f64
         };
         if !self.footprint.algorithm.is_packed() {
             let idle_factor = turns * threads as f64 / batches as f64;
@@ -147,8 +160,7 @@ impl Model<'_> {
             return SCALAR_COST;
         }
         let Caches { private_bytes, shared_bytes } = self.caches;
-        let sharers = if shape.threads_share { self.footprint.threads } else { 1 };
-        let bytes = 8.0 * lanes * self.share.heads / sharers as f64;
+        let bytes = 8.0 * lanes * self.share.heads;
         let missed = |cache_bytes: f64| (1.0 - cache_bytes / bytes).max(0.0);
         let spill =
             SPILL_COSTS[0] * missed(private_bytes) + SPILL_COSTS[1] * missed(shared_bytes / 2.0);

@@ -34,8 +34,10 @@ const FIRST_LAMBDA: f64 = 0.95;
 const STAGE_GROWTH: f64 = 0.15;
 
 /// An exact run costs about as much as drawing this share of the vertices, since it has the
-/// reductions and packs its batches better.
-const EXACT_COST: f64 = 0.5;
+/// reductions and packs its batches better. An undirected graph reduces further.
+fn exact_cost(graph: &Graph) -> f64 {
+    if graph.directed { 0.5 } else { 0.25 }
+}
 
 /// The stages of a bounded sample. They depend on nothing but the graph's size and the options.
 pub(super) struct Draws {
@@ -65,7 +67,7 @@ impl Draws {
         };
         // No smaller sample could stop, and one that stops with every X at 1 needs no successor.
         let mut size = draws.stretch * draws.confidence / (FIRST_LAMBDA * epsilon);
-        while n > 2.0 && size <= (EXACT_COST * n).min(f64::from(u32::MAX / 2)) {
+        while n > 2.0 && size <= (exact_cost(graph) * n).min(f64::from(u32::MAX / 2)) {
             let end = (size.ceil() as usize).next_multiple_of(WIDEST);
             draws.stage_ends.push(end);
             if draws.error_bound(end, end as f64) <= epsilon {

@@ -13,7 +13,6 @@ use super::reducing::bytes_to_reduce;
 use crate::comm::Comm;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::checkpoint::{self, Header, Progress, Question, Saved};
-use crate::formats::staged;
 use crate::graph::Graph;
 use crate::plan::reduce::Set;
 use crate::plan::{Options, Selection, Sources};
@@ -73,9 +72,6 @@ impl<'a> Checkpoint<'a> {
                 path,
                 format!("this checkpoint is of a run with {difference}; {cure}"),
             ));
-        }
-        if comm.is_root() {
-            staged::remove_drafts(path);
         }
         let interval = settings.interval.unwrap_or(DEFAULT_INTERVAL);
         Ok(Self {

@@ -158,6 +158,43 @@ fn reductions_serve_a_large_sample_of_a_sparse_graph() {
     }
 }
 
+/// In these graphs a few sources hold nearly all of some score, or one vertex has nearly all paths.
+#[test]
+fn a_bounded_sample_keeps_its_promise_where_sampling_is_hard() {
+    const N: u64 = 3000;
+    let star: Vec<_> = (1..N).map(|leaf| (0, leaf)).collect();
+    let hub_of = |vertex: u64| vertex % 2;
+    let barbell = (2..N - 20).map(|leaf| (hub_of(leaf), leaf)).chain([(0, N - 20), (N - 1, 1)]);
+    let barbell: Vec<_> = barbell.chain((N - 20..N - 1).map(|link| (link, link + 1))).collect();
+    // A tenth of the vertices reach the rest, all through vertex 0.
+    let funnel: Vec<_> =
+        (1..N).map(|other| if other % 10 == 0 { (other, 0) } else { (0, other) }).collect();
+
+    let world = World::alone(&Resources { threads: NonZeroUsize::new(1), ..Resources::default() });
+    let graphs = [
+        Graph::from_edges(&world, N, star).unwrap(),
+        Graph::from_edges(&world, N, barbell).unwrap(),
+        Graph::from_arcs(&world, N, funnel).unwrap(),
+    ];
+    for graph in graphs {
+        let exact = Options { normalized: true, ..Options::default() };
+        let truth = betweenness(&world, &graph, &exact).unwrap();
+        let mut worst_share = 0.0f64;
+        for seed in 0..20 {
+            let sources = Sources::Bounded { epsilon: 0.3, delta: 0.1, seed };
+            let options = Options { sources, ..exact.clone() };
+            let (scores, _) =
+                world.install(|world| score(world, &graph, &options, None, &())).unwrap();
+            let bound = scores.error_bound.unwrap();
+            assert!(bound > 0.0 && bound <= 0.3, "{bound}");
+            let errors =
+                scores.columns[0].iter().zip(&truth).map(|(score, truth)| (score - truth).abs());
+            worst_share = worst_share.max(errors.fold(0.0, f64::max) / bound);
+        }
+        assert!(worst_share > 0.0 && worst_share <= 1.0, "{worst_share}");
+    }
+}
+
 #[test]
 fn the_mean_over_every_sample_is_the_exact_score() {
     let world = World::join(&Resources::default()).unwrap();

@@ -14,6 +14,8 @@ mod outputs;
 mod partition;
 mod path_outputs;
 mod paths;
+mod questions;
+mod scaling;
 mod schedules;
 mod scores;
 mod support;

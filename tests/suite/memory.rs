@@ -1,6 +1,10 @@
 //! The memory budget, and the prediction behind it.
 
-use crate::support::{Folder, assert_close};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use crate::support::program::Outcome;
+use crate::support::{Folder, TestGraph, assert_close};
 
 fn peak(folder: &Folder) -> f64 {
     let stats = folder.json("stats.json");
@@ -39,8 +43,85 @@ fn a_run_that_cannot_fit_names_a_rank_count_that_does() {
     folder.run(0, "generate grid --rows 1000 --cols 1000 -o graph.h5");
     let run = "bc graph.h5 --sample 1 --threads 1 --memory 110M --stats stats.json";
     let message = folder.fail(0, run, 1);
-    let ranks =
-        message.split("would fit on ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok());
-    folder.run(ranks.expect(&message), run);
+    folder.run(advised(&message, "would fit on ").expect(&message), run);
     assert!(peak(&folder) <= f64::from(110 << 20));
+}
+
+/// The number that follows `words` in a message.
+fn advised(message: &str, words: &str) -> Option<usize> {
+    message.split(words).nth(1)?.split([' ', 'M']).next()?.parse().ok()
+}
+
+/// Every vertex has arcs to the next two, so a search is as deep as the graph is large.
+fn ladder(rungs: usize) -> TestGraph {
+    let ends = (2..rungs).flat_map(|head| [(head - 2, head - 1), (head - 2, head)]);
+    TestGraph::new(rungs, true, ends).weighted(7, 1)
+}
+
+#[test]
+fn a_run_stays_within_its_budget_or_is_refused_with_a_budget_that_works() {
+    let folder = Folder::new();
+    let star = TestGraph::new(100_000, false, (1..100_000).map(|leaf| (0, leaf)));
+    let graphs = [
+        (ladder(100_000), "--weighted"),
+        (ladder(100_000), "--edges"),
+        (TestGraph::cycle(60_000, false).weighted(9, 2), "--weighted --batch 16"),
+        (star, "--edges"),
+        (TestGraph::grid(250, 250), "--batch 64"),
+        (TestGraph::random(60_000, 300_000, true, 3).weighted(20, 3), "--weighted --cutoff 30,60"),
+    ];
+    let mut random = Pcg64::seed_from_u64(1);
+    let mut refusals = 0;
+    for (graph, options) in graphs {
+        folder.write("graph.mtx", graph.matrix_market());
+        folder.run(0, "convert graph.mtx graph.h5");
+        folder.write_sources(&(0..20).map(|source| source * 3).collect::<Vec<_>>());
+        let run =
+            format!("graph.h5 --sources sources.txt --threads 2 {options} --stats stats.json");
+        let expected = folder.scores(0, &run);
+        let mut budget = (peak(&folder) * random.random_range(0.55..0.9)) as usize >> 20;
+        let command = |budget| format!("bc {run} --memory {budget}M -o scores.csv");
+        let outcome = Outcome::of(&mut folder.command(0, &command(budget)));
+        if outcome.status != Some(0) {
+            let message = outcome.failed(1);
+            budget = advised(&message, "--memory ").expect(&message);
+            folder.run(0, &command(budget));
+            refusals += 1;
+        }
+        assert!(
+            peak(&folder) <= (budget << 20) as f64,
+            "{options}: {} over {budget}M",
+            peak(&folder)
+        );
+        assert_close(&folder.written_scores(), &expected, options);
+    }
+    assert!((1..6).contains(&refusals), "{refusals} of the runs were refused");
+}
+
+#[test]
+fn threads_share_a_batch_when_their_own_would_not_fit() {
+    let folder = Folder::new();
+    folder.run(0, "generate kronecker --scale 16 --degree 8 -o graph.h5");
+    let run = "graph.h5 --sample 128 --batch 16 --stats stats.json";
+    let expected = folder.scores(0, &format!("{run} --threads 1"));
+    let budget = (1.5 * peak(&folder)) as u64;
+    let shared = folder.scores(0, &format!("{run} --threads 8 --memory {budget}"));
+    assert_eq!(folder.json("stats.json")["threads_share_batch"], true);
+    assert!(peak(&folder) <= budget as f64);
+    assert_close(&shared, &expected, "shared");
+}
+
+#[test]
+fn a_reduced_checkpoint_is_held_to_the_budget_when_it_resumes() {
+    let folder = Folder::new();
+    // A tree leaves no search, so the whole run is its reductions.
+    let tree = TestGraph::new(200_000, false, (1..200_000).map(|child| (child / 2, child)));
+    folder.write("graph.mtx", tree.matrix_market());
+    folder.run(0, "convert graph.mtx graph.h5");
+    let run = "bc graph.h5 --checkpoint run.ckpt --stats stats.json";
+    folder.run(0, run);
+    let message = folder.fail(0, &format!("{run} --memory {}", (0.7 * peak(&folder)) as u64), 1);
+    let budget = advised(&message, "--memory ").expect(&message);
+    folder.run(0, &format!("{run} --memory {budget}M"));
+    assert!(peak(&folder) <= (budget << 20) as f64);
 }

@@ -54,7 +54,27 @@ fn paths_through_large_hubs_are_counted_once() {
     let mut expected = vec![0.5 / leaves as f64; leaves + 2];
     expected[..2].fill(4.0 * (leaves - 1) as f64 / 4.0);
     for ranks in [3, 6] {
-        let scores = folder.scores(ranks, "hubs.mtx --sources sources.txt --no-reduce");
-        assert_close(&scores, &expected, &format!("{ranks} ranks"));
+        let arguments = "hubs.mtx --sources sources.txt --no-reduce --stats stats.json";
+        assert_close(&folder.scores(ranks, arguments), &expected, &format!("{ranks} ranks"));
+        // On six ranks, a rank with a whole hub would visit at least 1.5 times the mean.
+        let stats = folder.json("stats.json");
+        assert!(imbalance(&stats) < 1.2, "{stats}");
+    }
+}
+
+#[test]
+fn split_hubs_in_a_sparse_graph_agree_with_brandes() {
+    let folder = Folder::new();
+    let vertex_count = 16_000;
+    for (ranks, directed, options) in
+        [(5, false, "--batch 1"), (6, true, "--batch 16 --endpoints"), (7, false, "--threads 2")]
+    {
+        // The hubs are joined to each other too, so one round's relay feeds the next one's.
+        let sparse = TestGraph::random(vertex_count, 14_000, directed, 1).arcs.into_keys();
+        let spokes = (0..vertex_count).map(|tail| (tail, (tail + 1) % 2));
+        let onward = (0..vertex_count).step_by(40).map(|head| (head % 3, head));
+        let graph = TestGraph::new(vertex_count, directed, sparse.chain(spokes).chain(onward));
+        folder.write("hubs.mtx", graph.matrix_market());
+        folder.run(ranks, &format!("bc hubs.mtx --sample 24 --verify {options}"));
     }
 }

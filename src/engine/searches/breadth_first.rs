@@ -16,7 +16,7 @@ use crate::engine::round_log::Entry;
 use crate::engine::state::{Cells, State, view};
 use crate::engine::successors::{Lister, Successors};
 use crate::engine::{Goal, Task};
-use crate::lanes::{Mask, WIDTHS, prefetch};
+use crate::lanes::{Mask, WIDTHS};
 use crate::partition::Partition;
 
 pub(in crate::engine) const LANES: &[usize] = &WIDTHS;
@@ -111,23 +111,12 @@ impl<M: Mask> Search<M> for BreadthFirst<'_, M> {
             return;
         }
         let unseen = view::<M>(unseen);
-        let (offsets, heads) = (&self.partition.offsets[..], &self.partition.heads[..]);
-        for (index, &Entry { cell, lanes }) in sent.entries.iter().enumerate() {
-            if let Some(later) = sent.entries.get(index + 6) {
-                prefetch(heads.as_ptr().wrapping_add(offsets[later.cell as usize]));
-            }
-            let (start, end) = (offsets[cell as usize], offsets[cell as usize + 1]);
-            lister.list(index, start, &heads[start..end], |_, head| {
-                (head, lanes.bits() & unseen[head as usize].bits())
-            });
-        }
+        let cross = |lanes: u64, _, head: u32| (head, lanes & unseen[head as usize].bits());
+        lister.list(self.partition, sent.entries, 0, |_, entry| { entry.lanes }.bits(), cross);
     }
 
     fn deliver(&mut self, _: Sent<M>, successors: Successors<M>, _: &mut State) {
-        let mut frontier = self.frontier.marker();
-        for (row, lanes) in successors.heads() {
-            frontier.mark(row, lanes);
-        }
+        self.frontier.mark_all(successors.heads());
     }
 
     fn toggle(&mut self, entries: &[Entry<M>], unseen: &mut Cells) {

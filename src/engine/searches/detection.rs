@@ -125,17 +125,15 @@ impl Search<Key> for Detection<'_> {
 
     fn list(&self, sent: Sent<Key>, lists: &[u8], lister: &mut Lister<Key>) {
         let lists = view::<Key>(lists);
-        for (index, &Entry { cell, lanes }) in sent.entries.iter().enumerate() {
-            let (distance, source) = split(lanes);
-            if distance < self.max_hops {
-                let (offered, arcs) =
-                    (key(distance + 1, source as usize), self.partition.span(cell));
-                lister.list(index, arcs.start, &self.partition.heads[arcs], |_, head| {
-                    let last = lists[(head as usize + 1) * self.list_length - 1];
-                    (head, if offered < last { offered } else { 0 })
-                });
-            }
-        }
+        // The last of a list is never greater than the padding, so that is no offer at all.
+        let offer = |_, Entry { lanes, .. }| match split(lanes) {
+            (distance, source) if distance < self.max_hops => key(distance + 1, source as usize),
+            _ => NO_KEY,
+        };
+        lister.list(self.partition, sent.entries, 0, offer, |offered, _, head| {
+            let last = lists[(head as usize + 1) * self.list_length - 1];
+            (head, if offered < last { offered } else { 0 })
+        });
     }
 
     fn deliver(&mut self, _: Sent<Key>, successors: Successors<Key>, state: &mut State) {

@@ -109,27 +109,23 @@ impl<C: Counts, T: Timetable<C::Mask>> Search<C::Mask> for Relax<'_, C, T> {
         vectorised!(C, {
             let Self { partition, group_bits, .. } = *self;
             let (known, reach) = (view::<C::Lengths>(distances), Counts::splat(self.reach));
-            let entries = sent.entries.iter().zip(view::<C::Lengths>(sent.distances));
-            for (index, (&Entry { cell, lanes }, &distances)) in entries.enumerate() {
-                if let Some(later) = sent.entries.get(index + 6) {
-                    let arcs = partition.span(later.cell >> group_bits);
-                    prefetch(partition.heads.as_ptr().wrapping_add(arcs.start));
-                }
-                let arcs = partition.span(cell >> group_bits);
-                let group = cell & ((1 << group_bits) - 1);
-                lister.list(
-                    index,
-                    arcs.start,
-                    &partition.heads[arcs],
-                    #[inline(always)]
-                    |arc, head| {
-                        let cell = head << group_bits | group;
-                        let offered = distances.add(Counts::splat(partition.weight(arc)));
-                        let longest = known[cell as usize].longest_tie().min(reach);
-                        (cell, lanes.bits() & offered.at_most(longest))
-                    },
-                );
-            }
+            let sent_distances = view::<C::Lengths>(sent.distances);
+            lister.list(
+                partition,
+                sent.entries,
+                group_bits,
+                #[inline(always)]
+                |index, Entry { cell, lanes }| {
+                    (cell % (1 << group_bits), lanes.bits(), sent_distances[index])
+                },
+                #[inline(always)]
+                |(group, lanes, distances): (u32, u64, C::Lengths), arc, head| {
+                    let cell = head << group_bits | group;
+                    let offered = distances.add(Counts::splat(partition.weight(arc)));
+                    let longest = known[cell as usize].longest_tie().min(reach);
+                    (cell, lanes & offered.at_most(longest))
+                },
+            );
         });
     }
 
@@ -139,19 +135,22 @@ impl<C: Counts, T: Timetable<C::Mask>> Search<C::Mask> for Relax<'_, C, T> {
             let counts = state.counts.view::<C>().1;
             let sent_distances = view::<C::Lengths>(sent.distances);
             let sent_counts = view::<C>(sent.counts);
-            for (at, arc) in arcs.iter().enumerate() {
-                prefetch(counts.as_ptr().wrapping_add(arc.later_cell).wrapping_sub(first));
-                let weight = arcs.positions.get(at).map_or(1.0, |&arc| self.partition.weight(arc));
-                let offered = sent_distances[arc.parent].add(Counts::splat(weight));
-                let cell = arc.cell - first;
-                let known = distances[cell];
-                let no_longer = arc.lanes & offered.at_most(known.longest_tie());
-                let shorter = no_longer & !known.at_most(offered.longest_tie());
-                distances[cell] = known.replace(no_longer, offered.min(known));
-                let kept = counts[cell].replace(shorter, C::zeroed());
-                counts[cell] = kept.add_in(no_longer, sent_counts[arc.parent]);
-                if shorter != 0 {
-                    self.timetable.offer(cell, shorter, offered.values()[0]);
+            for (index, theirs) in arcs.by_parent() {
+                for (at, (cell, lanes, later)) in (theirs.start..).zip(theirs.iter()) {
+                    prefetch(counts.as_ptr().wrapping_add(later).wrapping_sub(first));
+                    let weight =
+                        arcs.positions.get(at).map_or(1.0, |&arc| self.partition.weight(arc));
+                    let offered = sent_distances[index].add(Counts::splat(weight));
+                    let cell = cell - first;
+                    let known = distances[cell];
+                    let no_longer = lanes & offered.at_most(known.longest_tie());
+                    let shorter = no_longer & !known.at_most(offered.longest_tie());
+                    distances[cell] = known.replace(no_longer, offered.min(known));
+                    let kept = counts[cell].replace(shorter, C::zeroed());
+                    counts[cell] = kept.add_in(no_longer, sent_counts[index]);
+                    if shorter != 0 {
+                        self.timetable.offer(cell, shorter, offered.values()[0]);
+                    }
                 }
             }
         });

@@ -203,42 +203,44 @@ impl<L: Lengths> Search<L::Mask> for Weighted<'_, L> {
             let (known, sent_distances) = (view::<L>(distances), view::<L>(sent.distances));
             let weights = self.partition.weights.as_deref().unwrap_or_default();
             let (tight, reach) = (&self.tight[..], L::splat(self.reach));
-            for (index, &Entry { cell, lanes }) in sent.entries.iter().enumerate() {
-                let (arcs, lanes) = (self.partition.span(cell), lanes.bits());
-                let (first_arc, heads) = (arcs.start, &self.partition.heads[arcs]);
-                if self.stage == Stage::Order {
-                    let cross = |arc: usize, head| (head, lanes & L::Mask::load(&tight[arc]));
-                    lister.list(index, first_arc, heads, cross);
-                    continue;
-                }
-                let sent = sent_distances[index];
-                lister.list(
-                    index,
-                    first_arc,
-                    heads,
-                    #[inline(always)]
-                    |arc, head| {
-                        let offered = sent.add(L::splat(weights[arc]));
-                        let known = known[head as usize];
-                        if self.stage == Stage::Search {
-                            return (
-                                head,
-                                lanes & !known.at_most(offered) & offered.at_most(reach),
-                            );
-                        }
-                        if let Some(watch) = self.tie_watch {
-                            let near = offered.at_most(known.add(L::splat(watch.margin.width)));
-                            let sure = offered.at_most(known.mul(L::splat(TieMargin::ROUNDING)));
-                            if lanes & near & !sure != 0 {
-                                watch.raise_doubt();
-                            }
-                        }
-                        let ties = offered.at_most(known.longest_tie()) & known.at_most(reach);
-                        L::Mask::store(&tight[arc], lanes & ties);
-                        (head, lanes & ties)
-                    },
+            let (partition, entries) = (self.partition, sent.entries);
+            if self.stage == Stage::Order {
+                let cross =
+                    |lanes: u64, arc: usize, head| (head, lanes & L::Mask::load(&tight[arc]));
+                return lister.list(
+                    partition,
+                    entries,
+                    0,
+                    |_, entry| { entry.lanes }.bits(),
+                    cross,
                 );
             }
+            let is_searching = self.stage == Stage::Search;
+            lister.list(
+                partition,
+                entries,
+                0,
+                #[inline(always)]
+                |index, entry| ({ entry.lanes }.bits(), sent_distances[index]),
+                #[inline(always)]
+                |(lanes, sent): (u64, L), arc, head| {
+                    let offered = sent.add(L::splat(weights[arc]));
+                    let known = known[head as usize];
+                    if is_searching {
+                        return (head, lanes & !known.at_most(offered) & offered.at_most(reach));
+                    }
+                    if let Some(watch) = self.tie_watch {
+                        let near = offered.at_most(known.add(L::splat(watch.margin.width)));
+                        let sure = offered.at_most(known.mul(L::splat(TieMargin::ROUNDING)));
+                        if lanes & near & !sure != 0 {
+                            watch.raise_doubt();
+                        }
+                    }
+                    let ties = offered.at_most(known.longest_tie()) & known.at_most(reach);
+                    L::Mask::store(&tight[arc], lanes & ties);
+                    (head, lanes & ties)
+                },
+            );
         });
     }
 
@@ -249,14 +251,18 @@ impl<L: Lengths> Search<L::Mask> for Weighted<'_, L> {
                 Stage::Search => {
                     let weights = self.partition.weights.as_deref().unwrap_or_default();
                     let sent = view::<L>(sent.distances);
-                    for (arc, &position) in arcs.iter().zip(arcs.positions) {
-                        let offered = sent[arc.parent].add(L::splat(weights[position]));
-                        let known = &mut distances[arc.cell - first];
-                        let shorter = arc.lanes & !known.at_most(offered);
-                        if shorter != 0 {
-                            *known = known.replace(shorter, offered);
-                            let distance = known.values()[shorter.trailing_zeros() as usize];
-                            self.improve(arc.cell - first, shorter, distance);
+                    for (index, theirs) in arcs.by_parent() {
+                        for ((row, lanes, _), &arc) in
+                            theirs.iter().zip(&arcs.positions[theirs.start..])
+                        {
+                            let offered = sent[index].add(L::splat(weights[arc]));
+                            let known = &mut distances[row - first];
+                            let shorter = lanes & !known.at_most(offered);
+                            if shorter != 0 {
+                                *known = known.replace(shorter, offered);
+                                let distance = known.values()[shorter.trailing_zeros() as usize];
+                                self.improve(row - first, shorter, distance);
+                            }
                         }
                     }
                 }

@@ -72,16 +72,16 @@ impl<'a> ScoreSink<'a> {
         }
     }
 
-    pub(super) fn take_up<M>(&mut self, sources: &[Source], counts: &dyn Arithmetic<M>) {
-        let bytes = counts.row_bytes() << self.group_bits;
+    pub(super) fn take_up<M>(&mut self, sources: &[Source], rows: &dyn Arithmetic<M>) {
+        let bytes = rows.row_bytes() << self.group_bits;
         let weights = self.source_weights.rows::<u8>(bytes);
         let own_shares = self.own_shares.rows::<u8>(bytes);
         self.own_sources.clear();
         self.source_filter.fill(0);
         for (index, source) in sources.iter().enumerate() {
-            let (group, lane) = (index / counts.lanes(), 1 << (index % counts.lanes()));
-            counts.set_lanes(weights, group, lane, source.weight);
-            counts.set_lanes(own_shares, group, lane, source.own_share);
+            let (group, lane) = (index / rows.lanes(), 1 << (index % rows.lanes()));
+            rows.set_lanes(weights, group, lane, source.weight);
+            rows.set_lanes(own_shares, group, lane, source.own_share);
             if let Some(row) = self.partition.own_row(source.vertex) {
                 let cell = (row << self.group_bits) + group as u32;
                 self.own_sources.push((cell, lane));

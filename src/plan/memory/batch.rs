@@ -6,6 +6,7 @@ use crate::partition::PartitionSize;
 use crate::technique::Technique;
 
 /// Of the arcs that a breadth-first search visits, about this share is on a shortest path.
+/// With several sources, twice as many are on one of some source.
 const TIGHT_SHARE: f64 = 0.35;
 /// The record of one piece in a round log.
 const PIECE_BYTES: f64 = 48.0;
@@ -48,16 +49,16 @@ impl Footprint<'_> {
         // One thread's rows should stay in its first cache. Where others wait for a piece to end, it
         // must be longer, and the rows stay in the second.
         let (piece_bytes, piece_arcs) = match (share.ranks, shape.threads_share) {
-            (1, false) => (16 << 10, 8 << 10),
+            (1, false) => (48 << 10, 16 << 10),
             _ if frugal => (32 << 10, 8 << 10),
-            (_, true) => ((128 << 10) * share.ranks.div_ceil(8), 32 << 10),
-            (_, false) => ((512 << 10) * share.ranks.div_ceil(8), 128 << 10),
+            (_, true) => ((256 << 10) * share.ranks.div_ceil(8), 64 << 10),
+            (_, false) => ((1 << 20) * share.ranks.div_ceil(16), 256 << 10),
         };
         let row_bytes = 8 * self.algorithm.lanes(shape.width).max(8);
         let keeps_arcs =
             !frugal && self.goal.is_replayed() && self.options.techniques.has(Technique::ArcLog);
         Limits {
-            logged_arcs: if keeps_arcs { share.arcs.max(4.0 * MIB) as usize } else { 0 },
+            logged_arcs: if keeps_arcs { (0.6 * share.arcs).max(6.0 * MIB) as usize } else { 0 },
             log_bytes: self.log_bytes(share, shape) as usize,
             piece_entries: piece_bytes / row_bytes,
             piece_arcs,
@@ -73,8 +74,12 @@ impl Footprint<'_> {
             let all = flood_bytes(size, (shape.width, shape.in_flight, self.threads), hops);
             return all / shape.in_flight as f64;
         }
-        let needs =
-            self.algorithm.needs(shape.width, self.goal, self.uses_scalar_kernel(share, shape));
+        let needs = self.algorithm.needs(
+            shape.width,
+            self.goal,
+            self.uses_scalar_kernel(share, shape),
+            shape.most_rounds > 500.0,
+        );
         let state =
             needs.per_row * share.own + needs.per_head * share.heads + needs.per_arc * share.arcs;
         let lanes = self.algorithm.lanes(shape.width) as f64;
@@ -87,9 +92,10 @@ impl Footprint<'_> {
         }
         if !needs.has_no_log && !needs.relists_from_distances {
             let entries = shape.entries_per_vertex * (share.heads + share.ghosts);
-            let tight = (TIGHT_SHARE * shape.entries_per_vertex * share.arcs).max(entries);
+            let tight_share = if shape.width > 1 { 2.0 * TIGHT_SHARE } else { TIGHT_SHARE };
+            let tight = (tight_share * shape.entries_per_vertex * share.arcs).max(entries);
             let arcs = tight.min(limits.logged_arcs as f64);
-            logs += (4.0 + mask + position) * arcs + (4.0 + mask) * (0.5 * entries).min(arcs);
+            logs += (4.0 + mask + position) * arcs + (8.0 + mask) * (0.5 * entries).min(arcs);
         }
 
         // Each worker has three recent lists per side, one sorted, and three rows per entry.
@@ -114,7 +120,8 @@ impl Footprint<'_> {
             _ => shape.entries_per_vertex,
         };
         let rows = share.heads + share.ghosts;
-        let relists = self.algorithm.needs(shape.width, self.goal, false).relists_from_distances;
+        let relists =
+            self.algorithm.needs(shape.width, self.goal, false, false).relists_from_distances;
         let kept_numbers = [relists && self.goal.is_replayed(), self.goal.scores_edges()];
         let kept_bytes = 8.0 * kept_numbers.into_iter().map(f64::from).sum::<f64>();
         let requests = if relists { 0.0 } else { (8.0 + mask) * (0.6 * entries).max(1.0) };
@@ -124,15 +131,15 @@ impl Footprint<'_> {
             + PIECE_BYTES * pieces
     }
 
-    /// The sums, or the tiles.
+    /// The quotients and the sums, or the tiles.
     fn sink_bytes(&self, share: Share, shape: Shape) -> f64 {
         match self.goal {
             Goal::Scores(scoring) => {
                 let sums = 16.0 * if scoring.edges { share.arcs } else { share.heads };
-                // Several radii keep a copy of the counts, and of the entries.
-                let cells = self.algorithm.lanes(shape.width) * self.algorithm.groups(shape.width);
-                let copies = 8.0 * cells as f64 * share.heads + self.log_bytes(share, shape);
-                sums * scoring.columns() as f64 + if scoring.radii.len() > 1 { copies } else { 0.0 }
+                let lanes = self.algorithm.lanes(shape.width) * self.algorithm.groups(shape.width);
+                let has_quotients = !self.uses_scalar_kernel(share, shape);
+                sums * scoring.columns() as f64
+                    + f64::from(has_quotients) * 8.0 * lanes as f64 * share.heads
             }
             Goal::Tables(_) if matches!(self.algorithm, Algorithm::Nearest(..)) => 0.0,
             Goal::Tables(tables) if tables.totals_only => 0.0,

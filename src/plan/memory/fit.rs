@@ -3,7 +3,7 @@
 use bytesize::ByteSize;
 
 use super::{Footprint, MIB, Shape, Share};
-use crate::engine::{Algorithm, Limits};
+use crate::engine::Limits;
 use crate::error::{Error, Result};
 use crate::lanes::WIDEST;
 
@@ -35,8 +35,13 @@ impl Footprint<'_> {
     /// Refuses, before anything is built, a run that would not fit even if it had no ghosts.
     pub(in crate::plan) fn refuse_if_hopeless(&self, group_ranks: usize) -> Result<()> {
         let share = Share { ghosts: 0.0, ..self.expected_share(group_ranks) };
-        let least = Shape { entries_per_vertex: 1.0, most_rounds: 1.0, ..self.assumed_shape(1) };
-        if self.fit(self.ranks, share, least, true).peak_bytes <= self.budget {
+        // The scalar kernel lists every arc of a search, so a few lanes may need less than one.
+        let may_fit = |width| {
+            let least =
+                Shape { entries_per_vertex: 1.0, most_rounds: 1.0, ..self.assumed_shape(width) };
+            self.fit(self.ranks, share, least, true).peak_bytes <= self.budget
+        };
+        if may_fit(1) || may_fit(8) {
             return Ok(());
         }
         Err(self.refusal(
@@ -76,10 +81,7 @@ impl Footprint<'_> {
     fn assumed_shape(&self, usual: usize) -> Shape {
         let widest = if self.algorithm.is_packed() { WIDEST } else { usize::MAX };
         let width = self.options.batch.map_or(usual, usize::from).min(widest);
-        let shape = self.guess_shape(width.min(self.sources.max(1)));
-        let has_batches =
-            self.sources > shape.width && !matches!(self.algorithm, Algorithm::Nearest(..));
-        Shape { threads_share: self.threads > 1 && has_batches, ..shape }
+        self.guess_shape(width.min(self.sources.max(1)))
     }
 
     /// The most that the narrowest batches could need, in a job of so many ranks.

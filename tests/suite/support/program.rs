@@ -84,6 +84,14 @@ impl Folder {
         self.read("scores.csv").lines().skip(1).map(score).collect()
     }
 
+    /// The column of `scores.csv` under `heading`.
+    pub fn written_column(&self, heading: &str) -> Vec<f64> {
+        let text = self.read("scores.csv");
+        let mut rows = text.lines().map(|line| line.split(',').collect::<Vec<_>>());
+        let column = rows.next().unwrap().iter().position(|&name| name == heading).expect(heading);
+        rows.map(|row| row[column].parse().unwrap()).collect()
+    }
+
     /// Writes `sources.txt` for the vertices of a [`super::TestGraph`].
     pub fn write_sources(&self, vertices: &[usize]) {
         let lines = vertices.iter().map(|vertex| format!("{}\n", vertex + 1));

@@ -3,6 +3,8 @@
 
 use super::TestGraph;
 
+type PairWeight<'a> = &'a dyn Fn(usize, usize) -> f64;
+
 pub struct Reference<'a> {
     graph: &'a TestGraph,
     /// From source to target; infinity if there is no path.
@@ -59,17 +61,33 @@ impl<'a> Reference<'a> {
 
     /// Vertex scores summed over `sources`, halved if the graph is undirected.
     pub fn scores_from(&self, sources: &[usize], endpoints: bool) -> Vec<f64> {
+        self.weighted_scores(sources, endpoints, &|_, _| 1.0)
+    }
+
+    /// The same where the pair (s, t) counts `times(s, t)` times.
+    pub fn weighted_scores(
+        &self,
+        sources: &[usize],
+        endpoints: bool,
+        times: PairWeight,
+    ) -> Vec<f64> {
         let score = |via: usize| {
-            let counted = |source, target| endpoints || (via != source && via != target);
-            self.share_through(sources, via, via, 0.0, counted)
+            let counts = |source, target| endpoints || (via != source && via != target);
+            self.share_through(sources, via, via, 0.0, &|s, t| {
+                if counts(s, t) { times(s, t) } else { 0.0 }
+            })
         };
         (0..self.graph.vertex_count).map(score).collect()
     }
 
     /// Edge scores summed over `sources`, in the order of [`TestGraph::edges`].
     pub fn edge_scores_from(&self, sources: &[usize]) -> Vec<f64> {
+        self.weighted_edge_scores(sources, &|_, _| 1.0)
+    }
+
+    pub fn weighted_edge_scores(&self, sources: &[usize], times: PairWeight) -> Vec<f64> {
         let score = |(tail, head, weight): (usize, usize, u32)| {
-            let one_way = |a, b| self.share_through(sources, a, b, weight.into(), |_, _| true);
+            let one_way = |a, b| self.share_through(sources, a, b, weight.into(), times);
             one_way(tail, head) + if self.graph.directed { 0.0 } else { one_way(head, tail) }
         };
         self.graph.edges().map(score).collect()
@@ -82,15 +100,15 @@ impl<'a> Reference<'a> {
         enter: usize,
         leave: usize,
         length: f64,
-        counted: impl Fn(usize, usize) -> bool,
+        times: PairWeight,
     ) -> f64 {
         let (distance, count) = (&self.distance, &self.path_count);
         let mut total = 0.0;
         for &s in sources {
-            for t in (0..self.graph.vertex_count).filter(|&t| t != s && counted(s, t)) {
+            for t in (0..self.graph.vertex_count).filter(|&t| t != s) {
                 let through = distance[s][enter] + length + distance[leave][t];
                 if through.is_finite() && through == distance[s][t] {
-                    total += count[s][enter] * count[leave][t] / count[s][t];
+                    total += times(s, t) * count[s][enter] * count[leave][t] / count[s][t];
                 }
             }
         }
