@@ -38,6 +38,8 @@ pub enum ErrorKind {
     Verification,
     /// The run was asked to stop, and has saved a checkpoint.
     Stopped,
+    /// The run was [cancelled](crate::Monitor::cancel).
+    Cancelled,
 }
 
 /// [`Error`] on the wire. A mirror keeps serde out of the public API.
@@ -54,6 +56,7 @@ enum SentKind {
     Resources,
     Verification,
     Stopped,
+    Cancelled,
 }
 
 impl From<Error> for SentError {
@@ -101,7 +104,7 @@ impl Error {
     }
 
     pub(crate) fn cancelled() -> Self {
-        Self::new(ErrorKind::Stopped, "the run was cancelled")
+        Self::new(ErrorKind::Cancelled, "the run was cancelled")
     }
 
     pub(crate) fn usage(problem: impl Display) -> Self {

@@ -23,6 +23,17 @@
 //! # Ok::<(), mrbc::Error>(())
 //! ```
 //!
+//! # Entry points
+//!
+//! | call | gives |
+//! | --- | --- |
+//! | [`betweenness`] | a score for each vertex |
+//! | [`vertex_betweenness`], [`edge_betweenness`] | scores for several cutoffs, with a sample's error bound |
+//! | [`closeness`] | closeness, harmonic centrality, eccentricity and reach |
+//! | [`distances`] | a table of distances |
+//!
+//! All take [`Options`], whose [`Monitor`] reports progress and cancels.
+//!
 //! # Cargo features
 //!
 //! | feature | default | adds |
@@ -37,6 +48,7 @@
 // Much is reached only from the program. A build with it still finds all unused code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod api;
 mod brandes;
 #[cfg(feature = "cli")]
 mod cli;
@@ -58,14 +70,18 @@ mod technique;
 mod testing;
 mod world;
 
+pub use api::{
+    Direction, Monitor, Scores, betweenness, closeness, distances, edge_betweenness,
+    vertex_betweenness,
+};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{HugePageAllocator, command_line};
 pub use engine::Schedule;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Delimiter, Format, ReadOptions};
-pub use graph::{Graph, Label};
+pub use graph::{Graph, Label, WeightOptions};
 pub use lanes::Simd;
 pub use plan::{Options, Replicas, Sources};
-pub use run::betweenness;
+pub use run::{Closeness, DistanceMatrix};
 pub use world::{Resources, World};

@@ -17,7 +17,10 @@ use std::num::NonZeroUsize;
 use std::process::Output;
 
 use graphs::TestGraph;
-use mrbc::{Graph, Label, Options, Resources, World, betweenness};
+use mrbc::{
+    Direction, ErrorKind, Graph, Label, Monitor, Options, Resources, WeightOptions, World,
+    betweenness, closeness, edge_betweenness,
+};
 use reference::Reference;
 
 /// Runs the calling test again on `ranks` ranks. There it does `work`, and returns `None`.
@@ -81,6 +84,45 @@ fn three_ranks_share_a_graph_and_each_may_also_work_alone() {
         let only_last_rank_errs = [(0, world.rank() as u64)];
         let error = Graph::from_arcs(&world, 2, only_last_rank_errs).unwrap_err();
         assert!(error.to_string().contains("(0, 2)"), "{error}");
+    });
+}
+
+#[test]
+fn weighted_shares_give_edge_scores_and_closeness_and_one_rank_cancels_all() {
+    in_own_processes(if cfg!(feature = "mpi") { 3 } else { 0 }, || {
+        let world = World::join(&threads(2)).unwrap();
+        let whole = TestGraph::random(90, 300, true, 4).weighted(5, 4);
+        let reference = Reference::new(&whole);
+        let arcs =
+            whole.edges().map(|(tail, head, length)| (tail as u64, head as u64, length.into()));
+        let arcs: Vec<(u64, u64, f64)> = arcs.collect();
+        let share = arcs.iter().copied().skip(world.rank()).step_by(world.ranks());
+        let graph =
+            Graph::from_weighted_arcs(&world, 90, share, &WeightOptions::default()).unwrap();
+        let mut options = Options::default();
+
+        let scores = edge_betweenness(&world, &graph, &options).unwrap().by_cutoff.remove(0);
+        let expected = reference.edge_scores_from(&Vec::from_iter(0..90));
+        assert!(scores.len() == graph.edges().count() && !scores.is_empty());
+        for (arc, score) in graph.edges().zip(scores) {
+            let place = arcs.iter().position(|&given| given == arc).unwrap();
+            assert!((score - expected[place]).abs() < 1e-9, "{arc:?}");
+        }
+
+        let rows = closeness(&world, &graph, &options, Direction::Incoming).unwrap();
+        assert_eq!(rows.vertices.len(), 90 / world.ranks());
+        for (&vertex, &eccentricity) in rows.vertices.iter().zip(&rows.eccentricity) {
+            let distances = reference.distance.iter().map(|row| row[vertex as usize]);
+            assert_eq!(eccentricity, distances.filter(|d| d.is_finite()).fold(0.0, f64::max));
+        }
+
+        let is_last = world.rank() + 1 == world.ranks();
+        let zero = is_last.then_some((0, 1, 0.0));
+        let error = Graph::from_weighted_edges(&world, 2, zero, &WeightOptions::default());
+        assert!(error.unwrap_err().to_string().contains("(0, 1), the weight 0"));
+
+        options.monitor = is_last.then(Monitor::default).inspect(Monitor::cancel);
+        assert_eq!(betweenness(&world, &graph, &options).unwrap_err().kind(), ErrorKind::Cancelled);
     });
 }
 

@@ -1,8 +1,20 @@
 //! Graphs from a program's own lists.
 
-use super::{Arc, Assembly, Blocks, Graph, Label, Labels, Orientation};
+use super::{Arc, Assembly, Blocks, Graph, Label, Labels, Lengths, Orientation, Size};
 use crate::error::{Error, ErrorKind, Result};
 use crate::world::World;
+
+/// How weights become lengths. By default each is its own length, and must be positive and finite.
+///
+/// Weights are inverted, then raised to the least, and then repeats are merged into the shortest.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct WeightOptions {
+    /// The weights are strengths: a length is 1 / weight, and a weight of zero is no arc.
+    pub inverse_weights: bool,
+    /// Lengths from zero up to this one become this one.
+    pub min_weight: Option<f64>,
+}
 
 impl Graph {
     /// A directed graph on the vertices `0..vertex_count`, from (tail, head) pairs.
@@ -13,7 +25,8 @@ impl Graph {
         vertex_count: u64,
         arcs: impl IntoIterator<Item = (u64, u64)>,
     ) -> Result<Self> {
-        Self::from_pairs(world, vertex_count, Orientation::Directed, arcs)
+        let links = arcs.into_iter().map(|(tail, head)| (tail, head, 1.0));
+        Self::from_links(world, vertex_count, Orientation::Directed, links, None)
     }
 
     /// An undirected graph, otherwise as [`Graph::from_arcs`].
@@ -22,7 +35,51 @@ impl Graph {
         vertex_count: u64,
         edges: impl IntoIterator<Item = (u64, u64)>,
     ) -> Result<Self> {
-        Self::from_pairs(world, vertex_count, Orientation::Undirected, edges)
+        let links = edges.into_iter().map(|(tail, head)| (tail, head, 1.0));
+        Self::from_links(world, vertex_count, Orientation::Undirected, links, None)
+    }
+
+    /// As [`Graph::from_arcs`], from (tail, head, weight) triples.
+    ///
+    /// ```
+    /// use mrbc::{Graph, Options, Resources, WeightOptions, World, betweenness};
+    ///
+    /// let world = World::alone(&Resources::default());
+    /// let arcs = [(0, 1, 0.1), (1, 2, 0.2), (0, 2, 0.3)];
+    /// let graph = Graph::from_weighted_arcs(&world, 3, arcs, &WeightOptions::default())?;
+    /// // The two paths from 0 to 2 tie.
+    /// assert_eq!(betweenness(&world, &graph, &Options::default())?, [0.0, 0.5, 0.0]);
+    /// # Ok::<(), mrbc::Error>(())
+    /// ```
+    pub fn from_weighted_arcs(
+        world: &World,
+        vertex_count: u64,
+        arcs: impl IntoIterator<Item = (u64, u64, f64)>,
+        options: &WeightOptions,
+    ) -> Result<Self> {
+        Self::from_links(world, vertex_count, Orientation::Directed, arcs, Some(options))
+    }
+
+    /// An undirected graph, otherwise as [`Graph::from_weighted_arcs`].
+    ///
+    /// ```
+    /// use mrbc::{Graph, Resources, WeightOptions, World};
+    ///
+    /// let world = World::alone(&Resources::default());
+    /// let mut strengths = WeightOptions::default();
+    /// strengths.inverse_weights = true;
+    /// let edges = [(1, 0, 4.0), (0, 1, 2.0), (1, 2, 0.0)];
+    /// let graph = Graph::from_weighted_edges(&world, 3, edges, &strengths)?;
+    /// assert!(graph.edges().eq([(0, 1, 0.25)]));
+    /// # Ok::<(), mrbc::Error>(())
+    /// ```
+    pub fn from_weighted_edges(
+        world: &World,
+        vertex_count: u64,
+        edges: impl IntoIterator<Item = (u64, u64, f64)>,
+        options: &WeightOptions,
+    ) -> Result<Self> {
+        Self::from_links(world, vertex_count, Orientation::Undirected, edges, Some(options))
     }
 
     /// The labels of this rank's vertices. The ranks' lists follow each other in rank order.
@@ -30,25 +87,47 @@ impl Graph {
         self.vertices.clone().map(|vertex| self.label(vertex))
     }
 
-    fn from_pairs(
+    /// This rank's arcs as (tail, head, length) in ascending order, or each undirected edge once,
+    /// from its earlier end. Vertices are numbered from 0 in the order of [`Graph::labels`].
+    pub fn edges(&self) -> impl Iterator<Item = (u64, u64, f64)> {
+        self.own_edges().map(|arc| (arc.tail, arc.head, arc.weight))
+    }
+
+    /// Without `weights` the graph is unweighted, and every link must weigh 1.
+    fn from_links(
         world: &World,
         vertex_count: u64,
         orientation: Orientation,
-        pairs: impl IntoIterator<Item = (u64, u64)>,
+        links: impl IntoIterator<Item = (u64, u64, f64)>,
+        weights: Option<&WeightOptions>,
     ) -> Result<Self> {
-        let mut assembly =
-            Assembly::new(world, Blocks::even(vertex_count, world.ranks()), orientation, false)?;
-        let mut outcome = Ok(());
-        assembly.add(pairs.into_iter().map_while(|(tail, head)| {
+        let (links, weighted) = (links.into_iter(), weights.is_some());
+        let rule = weights.map(|rule| Lengths::new(rule.inverse_weights, rule.min_weight));
+        let mut lengths = world.comm.agree(rule.transpose())?.unwrap_or_default();
+        let blocks = Blocks::even(vertex_count, world.ranks());
+        let mut assembly = Assembly::new(world, blocks, orientation, weighted)?;
+        let known_links = world.comm.sum(links.size_hint().0 as u64);
+        let arcs = u128::from(known_links) * orientation.arcs_each() as u128;
+        Size { vertices: vertex_count, arcs, weighted, extra_vertex_bytes: 0 }.check_fits(world)?;
+
+        let mut fault = None;
+        let checked = links.map_while(|(tail, head, weight)| {
             if tail.max(head) >= vertex_count {
-                let problem = format!(
+                fault = Some(format!(
                     "the pair ({tail}, {head}) is outside a graph of {vertex_count} vertices"
-                );
-                outcome = Err(Error::new(ErrorKind::Input, problem));
+                ));
+                return None;
             }
-            outcome.is_ok().then_some(Arc { tail, head, weight: 1.0 })
-        }));
-        world.comm.agree(outcome)?;
+            if !lengths.accepts(weight) {
+                let problem = lengths.refusal(weight, weight);
+                fault = Some(format!("at the pair ({tail}, {head}), {problem}"));
+                return None;
+            }
+            Some(lengths.of(weight).map(|weight| Arc { tail, head, weight }))
+        });
+        assembly.add(checked.flatten());
+        world.comm.agree(fault.map_or(Ok(()), |fault| Err(Error::new(ErrorKind::Input, fault))))?;
+        lengths.report(&world.comm);
         // The caller's iterator need not be `Send`, so only the sorting runs in the pool.
         let received = assembly.into_received();
         world.install(|world| Ok(received.finish(&world.comm, Labels::Counted { first: 0 })))

@@ -27,6 +27,7 @@ use crate::comm::Comm;
 pub(crate) use adjacency::Adjacency;
 pub(crate) use assemble::{Arc, Assembly, Orientation};
 pub(crate) use blocks::Blocks;
+pub use build::WeightOptions;
 pub(crate) use generate::{Recipe, Shape, generate};
 pub(crate) use grouping::{KeySorter, group_by_key};
 pub use labels::Label;

@@ -1,6 +1,7 @@
 //! How much cache a core of this machine has, as Linux reports it.
 
 use std::fs;
+use std::sync::LazyLock;
 
 use crate::comm::Comm;
 
@@ -18,8 +19,11 @@ pub(super) struct Caches {
 impl Caches {
     /// The smallest of any rank, since all of them must plan alike.
     pub(super) fn least(comm: &Comm) -> Self {
-        let private_bytes = bytes_per_cpu("2").unwrap_or(USUAL.private_bytes);
-        let shared_bytes = bytes_per_cpu("3").unwrap_or(USUAL.shared_bytes).max(private_bytes);
+        // Reading these takes longer than scoring a tiny graph, so a process does it once.
+        static REPORTED: LazyLock<[Option<f64>; 2]> =
+            LazyLock::new(|| ["2", "3"].map(bytes_per_cpu));
+        let private_bytes = REPORTED[0].unwrap_or(USUAL.private_bytes);
+        let shared_bytes = REPORTED[1].unwrap_or(USUAL.shared_bytes).max(private_bytes);
         Self {
             private_bytes: comm.min_length(private_bytes),
             shared_bytes: comm.min_length(shared_bytes),

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use super::Sources;
+use crate::api::Monitor;
 use crate::engine::Schedule;
 use crate::error::{Error, Result};
 use crate::graph::Label;
@@ -32,12 +33,15 @@ pub struct Options {
     pub simd: Option<Simd>,
     /// Scores [`crate::Graph::own_edges`] instead of vertices.
     pub(crate) edges: bool,
-    /// Each gives a list of scores from the pairs that are at most so far apart. None is no limit.
-    pub(crate) cutoffs: Vec<f64>,
+    /// Each gives a list of scores from the pairs that are at most so far apart, in hops or lengths.
+    /// Without any there is no limit.
+    pub cutoffs: Vec<f64>,
     /// Counts only the paths that end at these vertices.
     pub targets: Option<Vec<Label>>,
     /// The pair (s, t) counts w(s) · w(t) times. A vertex that is not listed weighs 0.
     pub vertex_weights: Option<Vec<(Label, f64)>>,
+    /// Lets another thread watch the run and cancel it.
+    pub monitor: Option<Monitor>,
     pub(crate) techniques: Techniques,
 }
 
@@ -56,6 +60,7 @@ impl Default for Options {
             cutoffs: Vec::new(),
             targets: None,
             vertex_weights: None,
+            monitor: None,
             techniques: Techniques::default(),
         }
     }
@@ -88,6 +93,8 @@ impl Options {
         let refused = [
             (self.cutoffs.len() > 1, "more than one `cutoff`"),
             (matches!(self.sources, Sources::Bounded { .. }), "`epsilon`"),
+            (self.normalized, "`normalized`"),
+            (self.endpoints, "`endpoints`"),
             (self.targets.is_some(), "`targets`"),
             (self.vertex_weights.is_some(), "`vertex_weights`"),
         ];

@@ -14,22 +14,6 @@ use crate::plan::reduce::Set;
 use crate::plan::{Options, Selection, Summary};
 use crate::world::World;
 
-/// The betweenness of this rank's vertices, in the order of [`Graph::labels`].
-///
-/// A score is the sum, over pairs of other vertices, of the share of their shortest paths that pass
-/// through the vertex. An undirected pair counts once. Weights, if the graph has them, are lengths.
-///
-/// Without weights each thread holds up to about 700 bytes for each vertex of its rank. To stay
-/// within [`Resources::memory_bytes`](crate::Resources::memory_bytes), the threads narrow their
-/// batches or share one.
-///
-/// # Errors
-/// If a listed source is not a vertex, the run cannot fit in memory, or the weights are so far
-/// apart that rounding hides the lightest.
-pub fn betweenness(world: &World, graph: &Graph, options: &Options) -> Result<Vec<f64>> {
-    world.install(|world| Ok(score(world, graph, options, None, &())?.0.columns.swap_remove(0)))
-}
-
 pub(crate) struct Scores {
     /// For each cutoff, or else once, the scores of this rank's vertices or edges.
     pub(crate) columns: Vec<Vec<f64>>,

@@ -18,16 +18,19 @@ use crate::world::World;
 
 /// This rank's rows. The ranks' rows follow each other in the order of the sources. If all vertices
 /// are sources, a rank's rows are those of [`Graph::labels`].
-pub(crate) struct Closeness {
-    pub(crate) vertices: Vec<u64>,
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Closeness {
+    /// The vertex of each row, numbered from 0 in the order of [`Graph::labels`].
+    pub vertices: Vec<u64>,
     /// The number reached over the sum of their distances, or 0 if there are none.
-    pub(crate) closeness: Vec<f64>,
+    pub closeness: Vec<f64>,
     /// The sum of 1 / distance.
-    pub(crate) harmonic: Vec<f64>,
+    pub harmonic: Vec<f64>,
     /// The greatest distance.
-    pub(crate) eccentricity: Vec<f64>,
+    pub eccentricity: Vec<f64>,
     /// The number of other vertices that there is a path to.
-    pub(crate) reached: Vec<u64>,
+    pub reached: Vec<u64>,
 }
 
 /// A row for each source of `options`, over the vertices within its cutoff. With `incoming` the

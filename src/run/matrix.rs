@@ -1,7 +1,5 @@
 //! A table of distances in memory.
 
-#![allow(dead_code, reason = "only the Python package calls it")]
-
 use bytesize::ByteSize;
 
 use super::{Observer, PathsRequest, shortest_paths};
@@ -11,12 +9,14 @@ use crate::graph::{Distances, Graph, Tile, TileSink};
 use crate::plan::Options;
 use crate::world::World;
 
-pub(crate) struct DistanceMatrix {
-    /// The vertex of each row.
-    pub(crate) sources: Vec<u64>,
-    /// Row after row, with a column for every vertex.
-    pub(crate) distances: Distances,
-    columns: usize,
+/// A table with a row for each source and a column for every vertex.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DistanceMatrix {
+    /// The vertex of each row, numbered from 0 in the order of [`Graph::labels`].
+    pub sources: Vec<u64>,
+    /// Row after row, in hops or lengths. Infinity where there is no path within the cutoff.
+    pub distances: Vec<f64>,
 }
 
 /// The distances from the sources of `options`, as far as its cutoff, in a job of one rank.
@@ -33,7 +33,7 @@ pub(crate) fn distances(
     let sources = options.sources.select(world, graph)?.vertices;
     let columns = graph.vertex_count() as usize;
     let cells = sources.len().saturating_mul(columns);
-    let bytes = (cells as u64).saturating_mul(if graph.is_weighted() { 8 } else { 4 });
+    let bytes = (cells as u64).saturating_mul(8);
     if bytes > world.memory_bytes {
         return Err(Error::resources(format!(
             "the table needs {}, and the budget is {}; choose fewer sources with `sources` or \
@@ -42,36 +42,38 @@ pub(crate) fn distances(
             ByteSize(world.memory_bytes),
         )));
     }
-    let distances = if graph.is_weighted() {
-        Distances::Lengths(vec![0.0; cells])
-    } else {
-        Distances::Hops(vec![0; cells])
-    };
-    let mut matrix = DistanceMatrix { sources: sources.clone(), distances, columns };
+    let mut matrix = Matrix { cells: vec![0.0; cells], columns };
     let request = PathsRequest { graph, options, sources: &sources, tables };
     shortest_paths(world, &request, &mut matrix, observer)?;
-    Ok(matrix)
+    Ok(DistanceMatrix { sources, distances: matrix.cells })
 }
 
-impl TileSink for DistanceMatrix {
+struct Matrix {
+    cells: Vec<f64>,
+    columns: usize,
+}
+
+impl TileSink for Matrix {
     fn take(&mut self, tiles: &[Tile]) -> Result<()> {
+        let length = |hops: i32| if hops < 0 { f64::INFINITY } else { hops.into() };
         for tile in tiles {
             match &tile.distances {
-                Distances::Hops(cells) => place(tile, cells, self.distances.hops(), self.columns),
-                Distances::Lengths(cells) => {
-                    place(tile, cells, self.distances.lengths(), self.columns);
-                }
+                Distances::Hops(cells) => self.place(tile, cells, length),
+                Distances::Lengths(cells) => self.place(tile, cells, |length| length),
             }
         }
         Ok(())
     }
 }
 
-/// Copies the `cells` of `tile` into a `matrix` of so many `columns`.
-fn place<T: Copy>(tile: &Tile, cells: &[T], matrix: &mut [T], columns: usize) {
-    for (index, &row) in tile.rows.iter().enumerate() {
-        let cells = &cells[tile.span(index)];
-        let start = row as usize * columns + tile.columns.start as usize;
-        matrix[start..][..cells.len()].copy_from_slice(cells);
+impl Matrix {
+    /// Copies in the `cells` of `tile`.
+    fn place<T: Copy>(&mut self, tile: &Tile, cells: &[T], length: impl Fn(T) -> f64) {
+        for (index, &row) in tile.rows.iter().enumerate() {
+            let start = row as usize * self.columns + tile.columns.start as usize;
+            for (ours, &cell) in self.cells[start..].iter_mut().zip(&cells[tile.span(index)]) {
+                *ours = length(cell);
+            }
+        }
     }
 }

@@ -23,13 +23,12 @@ use crate::comm::Comm;
 use crate::engine::{Algorithm, Counters, Traffic};
 use crate::plan::{Plan, Summary};
 
-pub use betweenness::betweenness;
 pub(crate) use betweenness::{predict, score};
 pub(crate) use checkpoint::Checkpointing;
-#[allow(unused_imports, reason = "only the Python package names the type")]
-pub(crate) use closeness::{Closeness, closeness, verify_closeness};
-#[allow(unused_imports, reason = "only the Python package calls it")]
-pub(crate) use matrix::{DistanceMatrix, distances};
+pub use closeness::Closeness;
+pub(crate) use closeness::{closeness, verify_closeness};
+pub use matrix::DistanceMatrix;
+pub(crate) use matrix::distances;
 pub(crate) use paths::{PathsRequest, nearest_sources, shortest_paths};
 pub(crate) use verify::verify;
 

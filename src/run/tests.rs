@@ -7,7 +7,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::betweenness::scale;
-use super::{betweenness, score, verify};
+use super::{score, verify};
+use crate::api::betweenness;
 use crate::engine::Schedule;
 use crate::graph::{Arc, Assembly, Blocks, Graph, Label, Labels, Orientation};
 use crate::lanes::Simd;

@@ -56,7 +56,13 @@ impl World {
     }
 
     /// This process alone, even under a launcher. It never starts MPI.
+    ///
+    /// Given both limits it asks the system nothing, which counts when scoring many tiny graphs.
     pub fn alone(resources: &Resources) -> Self {
+        if let Resources { threads: Some(threads), memory_bytes: Some(memory_bytes) } = *resources {
+            let cores = CoreShare { threads: threads.get(), advice: None };
+            return Self { comm: Comm::solo(), cores, memory_bytes, _session: Session::default() };
+        }
         Self::new(Session::default(), Comm::solo(), resources)
     }
 
