@@ -8,6 +8,8 @@ SHARED_TESTS := $(if $(wildcard ../shared/formats),--include-ignored)
 
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 PYTHON := $(TARGET)/venv/bin/python
+# Builds the Python package in Cargo's target folder, and installs it in that Python.
+DEVELOP := VIRTUAL_ENV=$(TARGET)/venv env -u CONDA_PREFIX $(TARGET)/venv/bin/maturin develop --locked
 export MRBC := $(TARGET)/release/mrbc
 
 # Open MPI refuses root, and more ranks than cores, unless told otherwise.
@@ -27,7 +29,8 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo build install test test-features test-parallel-hdf5 test-install test-mpich test-tcp test-slurm lint \
-	bench bench-release bench-parallel bench-questions bench-tables bench-resources bench-kernels strong weak counts table1 bench-tools
+	bench bench-release bench-parallel bench-questions bench-tables bench-resources bench-kernels bench-python \
+	strong weak counts table1 bench-tools
 
 demo: build
 	$(MRBC) generate kronecker --scale 13 --degree 16 -o $(TARGET)/demo.h5
@@ -45,6 +48,7 @@ test:
 	@.ci/packages build test
 	@.ci/venv $(TARGET)/venv tests/python/requirements.txt
 	cargo test --locked -- $(SHARED_TESTS)
+	$(DEVELOP)
 	MRBC=$(TARGET)/debug/mrbc $(PYTHON) -m pytest -q tests/python
 
 # The library with no MPI, HDF5, Parquet or program, and then each of those by itself.
@@ -60,7 +64,7 @@ test-parallel-hdf5:
 	cargo test --locked --features parallel-hdf5 --test suite -- $(SHARED_TESTS) paths:: path_outputs:: hardly_any full_disk congest::
 
 test-install:
-	@.ci/packages build
+	@.ci/packages build test
 	tests/install.sh $(TARGET)/install
 
 test-mpich:
@@ -77,12 +81,12 @@ test-slurm: build bench-tools
 lint:
 	@.ci/packages build test lint parallel-hdf5
 	@.ci/venv $(TARGET)/venv .ci/requirements.txt
-	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --features parallel-hdf5 -- -D warnings
 	$(PYTHON) -m ruff check .
-	$(PYTHON) -m ruff format --check benches tests
-	$(PYTHON) -m mypy benches
+	$(PYTHON) -m ruff format --check benches examples python tests
+	$(PYTHON) -m mypy benches examples python/mrbc python/_mrbc_networkx
 	shellcheck -x .ci/run .ci/packages .ci/venv jobs/submit jobs/*.sh jobs/*.sbatch tests/*.sh
 
 bench-tools:
@@ -107,6 +111,10 @@ bench-resources: build bench-tools
 
 bench-tables: build bench-tools
 	$(PYTHON) benches/tables.py $(GRAPHS) $(ARGS)
+
+bench-python: build bench-tools
+	$(DEVELOP) --release
+	$(PYTHON) benches/python_calls.py $(GRAPHS) $(ARGS)
 
 bench-kernels:
 	@.ci/packages build
