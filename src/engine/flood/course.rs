@@ -4,6 +4,7 @@
 //! transposed copy. A flood against them does the opposite, and so a shallow one needs no copy: it
 //! pulls in every round. It gets one once its pulls in thin rounds have cost as much as that does.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,6 +13,9 @@ use crate::partition::Partition;
 
 /// Transposing an arc takes about as long as this many steps of a pull.
 const TRANSPOSE_COST: usize = 6;
+
+/// The arcs of a row that a flood handles between two decisions.
+pub(super) const STRIDE: usize = 8;
 
 /// Floods on any threads may share one.
 pub(crate) struct Course<'a> {
@@ -34,7 +38,22 @@ pub(super) struct Neighbours<'a> {
 impl<'a> Neighbours<'a> {
     #[inline(always)]
     pub(super) fn of(self, row: usize) -> &'a [u32] {
-        &self.rows[self.offsets[row]..self.offsets[row + 1]]
+        &self.rows[self.span(row)]
+    }
+
+    #[inline(always)]
+    pub(super) fn span(self, row: usize) -> Range<usize> {
+        self.offsets[row]..self.offsets[row + 1]
+    }
+
+    /// The ends of the arcs from `first` on, whichever rows they are of, and zeros past the last.
+    #[inline(always)]
+    pub(super) fn stride_from(self, first: usize) -> [u32; STRIDE] {
+        let rest = &self.rows[first..];
+        match rest.first_chunk() {
+            Some(&stride) => stride,
+            None => std::array::from_fn(|place| rest.get(place).copied().unwrap_or(0)),
+        }
     }
 }
 

@@ -23,10 +23,10 @@ use rayon::prelude::*;
 
 use super::{Counters, Traffic};
 use crate::comm::{Comm, Mailbox, take};
-use crate::lanes::{Bits, Pages, vectorised};
+use crate::lanes::{Bits, Pages, prefetch, vectorised};
 
 pub(crate) use course::Course;
-use course::Neighbours;
+use course::{Neighbours, STRIDE};
 pub(crate) use runner::{flood_bytes, new_flood_runner};
 
 /// The rows that a thread pulls at a time.
@@ -34,7 +34,9 @@ const TASK_ROWS: usize = 1024;
 /// A pull of fewer rows and arcs than this is not worth sharing among threads.
 const SHARED_WORK: usize = 1 << 15;
 /// A push along an arc takes about as long as this many steps of a pull.
-const PUSH_COST: usize = 3;
+const PUSH_COST: usize = 2;
+/// How many rows ahead of their use the frontier's sets are fetched.
+const LOOKAHEAD: usize = 8;
 
 // The flags of an exchange.
 const HAS_FRONTIER: u8 = 1;
@@ -162,9 +164,14 @@ impl<'a, B: Bits> Flood<'a, B> {
         self.changed.length = 0;
         let partition = self.course.partition;
         let has_subscribers = partition.ranks > 1 && self.course.is_along_arcs && !is_last;
+        let (offered, taken) = (self.offered.as_ptr(), self.taken.as_ptr());
         let mut moving = B::zeroed();
         for index in 0..self.frontier.length {
             let row = self.frontier.room[index];
+            if let Some(&later) = self.frontier.room.get(index + LOOKAHEAD) {
+                prefetch(offered.wrapping_add(later as usize));
+                prefetch(taken.wrapping_add(later as usize));
+            }
             let lanes = self.take_row(row);
             moving = moving.or(lanes);
             listener.reach(hops, row, lanes);
@@ -263,16 +270,35 @@ impl<'a, B: Bits> Flood<'a, B> {
         self.counters.arc_visits += visits as u64;
     }
 
+    /// The end of a row's arcs is a branch that no CPU predicts. So the arcs are listed first, in
+    /// strides of a fixed length, and the loop that waits for memory has no such branch.
     #[inline(always)]
     fn push(&mut self, onward: Neighbours) {
+        const LISTED: usize = 512;
         let (offered, taken) = (&mut self.offered[..], &self.taken[..]);
-        for &row in self.frontier.rows() {
-            let lanes = taken[row as usize];
-            for &next in onward.of(row as usize) {
-                let is_changed = &mut self.is_changed[next as usize];
-                offer(lanes, next, &mut offered[next as usize], is_changed, &mut self.changed);
+        let (is_changed, mut changed) = (&mut self.is_changed[..], mem::take(&mut self.changed));
+        let (mut from, mut to) = ([0; LISTED + STRIDE], [0; LISTED + STRIDE]);
+        let mut rows = self.frontier.rows().iter();
+        let (mut row, mut arcs) = (0, 0..0);
+        let mut count = LISTED;
+        while count >= LISTED {
+            count = 0;
+            while count < LISTED {
+                if arcs.is_empty() {
+                    let Some(&next) = rows.next() else { break };
+                    (row, arcs) = (next, onward.span(next as usize));
+                }
+                from[count..][..STRIDE].fill(row);
+                to[count..][..STRIDE].copy_from_slice(&onward.stride_from(arcs.start));
+                count += arcs.len().min(STRIDE);
+                arcs.start += STRIDE;
+            }
+            for (&from, &to) in from[..count].iter().zip(&to) {
+                let (lanes, place) = (taken[from as usize], to as usize);
+                offer(lanes, to, &mut offered[place], &mut is_changed[place], &mut changed);
             }
         }
+        self.changed = changed;
     }
 
     /// Returns the arcs that it visited.
@@ -327,8 +353,6 @@ impl<B: Bits> Pull<'_, B> {
     /// Pulls into the rows from `first` on. Returns how many it lists as `changed`, and the arcs.
     #[inline(always)]
     fn rows(&self, first: usize, offered: &mut [B], changed: &mut [u32]) -> (usize, usize) {
-        /// The arcs between two looks at whether a row has all that it can get.
-        const STRIDE: usize = 8;
         let Self { from, taken, moving } = *self;
         let (mut count, mut visits) = (0, 0);
         for (row, offered) in (first..).zip(offered) {
@@ -351,6 +375,7 @@ impl<B: Bits> Pull<'_, B> {
 }
 
 /// Different rows, with room for all of them and one more.
+#[derive(Default)]
 struct RowList {
     room: Vec<u32>,
     length: usize,

@@ -31,7 +31,24 @@ impl<B: Bits> Planes<B> {
 
     #[cold]
     fn add_plane(&mut self) {
-        self.planes.push(Pages::zeroed(self.rows));
+        self.planes.push(Pages::zeroed(self.rows.next_multiple_of(BLOCK)));
+    }
+
+    /// Ends a search. It reorders each block by word and then by row, so that decoding a word
+    /// reads no cache line of another.
+    pub(super) fn turn(&mut self) {
+        if B::LANES < WORD_LANES {
+            return;
+        }
+        for block in self.planes.iter_mut().flat_map(|plane| plane.as_chunks_mut::<BLOCK>().0) {
+            let sets = *block;
+            let words: &mut [[u32; BLOCK]] = bytemuck::cast_slice_mut(block);
+            for (row, set) in sets.iter().enumerate() {
+                for (index, words) in words.iter_mut().enumerate() {
+                    words[row] = set.word(index);
+                }
+            }
+        }
     }
 
     /// Fills `table` with a line of hops for each of `lanes`, which lie within one word.
@@ -41,9 +58,12 @@ impl<B: Bits> Planes<B> {
         let mut words = vec![[0u32; BLOCK]; self.planes.len()];
         for first in (0..self.rows).step_by(BLOCK) {
             for (words, plane) in words.iter_mut().zip(&self.planes) {
-                for (word, set) in words.iter_mut().zip(&plane[first..]) {
-                    *word = set.word(lanes.start / WORD_LANES);
-                }
+                let block = &plane[first..][..BLOCK];
+                *words = if B::LANES < WORD_LANES {
+                    std::array::from_fn(|row| block[row].word(0))
+                } else {
+                    bytemuck::cast_slice(block)[lanes.start / WORD_LANES]
+                };
             }
             for (line, lane) in table.chunks_exact_mut(self.rows).zip(lanes.clone()) {
                 let mut hops = [-1; BLOCK];

@@ -98,6 +98,7 @@ impl<B: Bits> Batch<'_, B> {
         } else {
             self.planes.clear();
             self.flood.run(comm, starts, most_hops, task.cancelled, &mut self.planes);
+            self.planes.turn();
         }
     }
 }
