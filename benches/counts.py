@@ -135,7 +135,7 @@ def counted_rows(study: Study) -> Rows:
 def checked_rows(study: Study) -> Rows:
     for transport, (_, bandwidth) in TRANSPORTS.items():
         path = study.paired(PATH, transport)
-        latency = path.seconds / float((path.trace.messages + 1).sum())
+        latency = path.stats["seconds"]["exchange"] / float((path.trace.messages + 1).sum())
         for case in CASES:
             pair = study.paired(case, transport)
             model = predict(pair.trace, Machine(study.seconds_per_line(case), latency, bandwidth))

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# The engine's bounds on one step, as (bytes of rows for every 8 ranks, arcs). They are those of
-# `limits` in src/plan/memory/batch.rs. A thread that shares a batch sends four pieces per step.
-PRIVATE_STEP = (512 << 10, 128 << 10)
-SHARED_STEP_PER_THREAD = (4 * (128 << 10), 4 * (32 << 10))
+# The engine's bounds on a thread's step: bytes of rows for every so many ranks, and arcs. They are
+# those of `limits` in src/plan/memory/batch.rs. A thread that shares a batch sends four pieces.
+PRIVATE_STEP = (1 << 20, 16, 256 << 10)
+SHARED_STEP = (4 * (256 << 10), 8, 4 * (64 << 10))
 LINE_BYTES = 64
 
 Column = NDArray[np.float64]
@@ -96,8 +96,8 @@ class Trace:
 
     def in_steps(self, threads: int) -> "Trace":
         """With each exchange cut into as many steps as the engine's bounds call for."""
-        row_bytes, arcs = PRIVATE_STEP if threads == 1 else SHARED_STEP_PER_THREAD
-        entries = threads * row_bytes * math.ceil(self.ranks / 8) / self.row_bytes
+        step_bytes, ranks, arcs = PRIVATE_STEP if threads == 1 else SHARED_STEP
+        entries = threads * step_bytes * math.ceil(self.ranks / ranks) / self.row_bytes
         forward = max((self.entries + self.items) / entries, self.visits.sum() / (threads * arcs))
         # The backward pass replays the same steps.
         return replace(self, steps=np.maximum(1, self.by_bytes(2 * forward)))
