@@ -147,7 +147,7 @@ fn write_hdf5(world: &World, args: &ApspArgs, request: &PathsRequest) -> Result<
         "cutoff": args.cutoff(),
         "distance_type": layout.distance_type(graph).name(),
     });
-    let recorded = args.running.recorded(graph, ours);
+    let recorded = args.graph.record(args.running.recorded(graph, ours));
     let (mut file, mut write_seconds) =
         timed(|| PathsFile::create(world, output, graph, sources, layout, &recorded))?;
     let mut report = if let Some(count) = nearest {

@@ -110,6 +110,7 @@ pub(super) fn run(world: &World, args: &BcArgs, stop: Arc<AtomicBool>) -> Result
     let columns: Vec<_> = args.scoring.column_names().into_iter().zip(scores.columns).collect();
     if let Some(file) = &file {
         let recorded = args.scoring.recorded(&graph, &options, &args.running, scores.error_bound);
+        let recorded = args.graph.record(recorded);
         report.write_seconds = timed(|| file.write(comm, &graph, scored, &columns, &recorded))?.1;
     }
     if !file.is_some_and(|file| file.is_stdout()) {

@@ -104,7 +104,7 @@ pub(super) fn run(world: &World, args: &ClosenessArgs) -> Result<()> {
     ];
     if let Some(file) = &file {
         let ours = json!({"incoming": args.incoming, "cutoff": cutoff});
-        let recorded = args.running.recorded(&graph, ours);
+        let recorded = args.graph.record(args.running.recorded(&graph, ours));
         let write = || file.write_closeness(comm, &graph, &rows.vertices, &columns, &recorded);
         report.write_seconds = timed(write)?.1;
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::formats::{Delimiter, Format, ReadOptions};
@@ -79,6 +80,13 @@ impl GraphArgs {
             weight_column: self.weight_column.clone(),
             group: self.group.clone(),
         }
+    }
+
+    /// Adds what a result file records of these flags to `recorded`.
+    pub(super) fn record(&self, mut recorded: Value) -> Value {
+        recorded["inverse_weights"] = json!(self.inverse_weights);
+        recorded["min_weight"] = json!(self.min_weight);
+        recorded
     }
 
     pub(super) fn read(&self, world: &World) -> Result<Graph> {

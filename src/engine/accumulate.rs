@@ -74,7 +74,7 @@ impl<M: Mask> LoggedBatch<'_, M> {
                         .then(|| hops(setting.task.partition, piece.round));
                     if setting.sums().cut_off(worker.own.entries_of(index), hops, &mut state, sink)
                     {
-                        steps.fetch_max(piece.step + 1, Relaxed);
+                        steps.fetch_max(piece.step() + 1, Relaxed);
                     }
                 }
             }

@@ -151,6 +151,7 @@ pub(super) fn new_batch<'a>(
     let is_wide = precision == Precision::Wide;
     if let (1, true, Goal::Scores(scoring), Some(sums)) = (width, task.is_alone(), task.goal, &sums)
         && task.algorithm.has_scalar_kernel(task.goal, task.techniques)
+        && !task.limits.is_frugal
     {
         return Box::new(OneSource::new(task.partition, scoring, sums.clone(), is_wide));
     }

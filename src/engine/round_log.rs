@@ -34,11 +34,17 @@ pub(super) struct Transfer<M> {
 /// The entries that one step pushed.
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
-    pub(super) step: usize,
+    step: u32,
     pub(super) round: u32,
     /// How many arcs they have.
     pub(super) arcs: usize,
     entries_end: usize,
+}
+
+impl Piece {
+    pub(super) fn step(&self) -> usize {
+        self.step as usize
+    }
 }
 
 /// The lists of this many pieces are always at hand, because counting trails the search.
@@ -84,16 +90,17 @@ impl<M: Mask> RoundLog<M> {
     /// Makes a piece of the first `length` waiting entries.
     pub(super) fn cut(&mut self, step: usize, round: u32, length: usize, arcs: usize) {
         let entries_end = self.entries.len() - self.waiting().len() + length;
+        let step = u32::try_from(step).expect("the log of 2^32 steps outgrows any budget first");
         self.pieces.push(Piece { step, round, arcs, entries_end });
     }
 
     /// The piece of `step`, if it had one.
     pub(super) fn find(&self, step: usize) -> Option<usize> {
         // A step has at most one piece, so the piece is no further from either end than its step.
-        let last = self.pieces.last().filter(|last| last.step >= step)?;
-        let start = (self.pieces.len() - 1).saturating_sub(last.step - step);
+        let last = self.pieces.last().filter(|last| last.step() >= step)?;
+        let start = (self.pieces.len() - 1).saturating_sub(last.step() - step);
         let candidates = &self.pieces[start..self.pieces.len().min(step + 1)];
-        Some(start + candidates.binary_search_by_key(&step, |piece| piece.step).ok()?)
+        Some(start + candidates.binary_search_by_key(&step, Piece::step).ok()?)
     }
 
     pub(super) fn span(&self, piece: usize) -> Range<usize> {
@@ -154,9 +161,7 @@ impl<M: Mask> RoundLog<M> {
 
     /// The bytes in use, less the successors, which have a limit of their own.
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.entries[..])
-            + size_of_val(&self.pieces[..])
-            + size_of_val(&self.kept_marks[..])
+        size_of_val(&self.entries[..]) + size_of_val(&self.pieces[..])
     }
 }
 

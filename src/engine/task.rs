@@ -137,6 +137,8 @@ pub(crate) struct Limits {
     pub(crate) piece_entries: usize,
     /// The arcs of one worker's piece. A piece may pass either limit by a few entries.
     pub(crate) piece_arcs: usize,
+    /// Whether memory is too short for the scalar kernel, which lists every arc of a search.
+    pub(crate) is_frugal: bool,
 }
 
 /// Everything that stays the same from batch to batch.

@@ -8,8 +8,11 @@ use crate::technique::Technique;
 /// Of the arcs that a breadth-first search visits, about this share is on a shortest path.
 /// With several sources, twice as many are on one of some source.
 const TIGHT_SHARE: f64 = 0.35;
-/// The record of one piece in a round log.
-const PIECE_BYTES: f64 = 48.0;
+/// The record of one piece in a round log, and the mark of its successors if they are kept.
+const PIECE_BYTES: f64 = 24.0;
+const MARK_BYTES: f64 = 16.0;
+/// In fewer rounds than this, path counts hardly ever outgrow `f64`.
+const ROUNDS_TO_OVERFLOW: f64 = 500.0;
 
 /// A way to form batches, and what is expected of them.
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +65,7 @@ impl Footprint<'_> {
             log_bytes: self.log_bytes(share, shape) as usize,
             piece_entries: piece_bytes / row_bytes,
             piece_arcs,
+            is_frugal: frugal,
         }
     }
 
@@ -74,14 +78,12 @@ impl Footprint<'_> {
             let all = flood_bytes(size, (shape.width, shape.in_flight, self.threads), hops);
             return all / shape.in_flight as f64;
         }
-        let needs = self.algorithm.needs(
-            shape.width,
-            self.goal,
-            self.uses_scalar_kernel(share, shape),
-            shape.most_rounds > 500.0,
-        );
-        let state =
-            needs.per_row * share.own + needs.per_head * share.heads + needs.per_arc * share.arcs;
+        let is_scalar = self.uses_scalar_kernel(share, shape) && !limits.is_frugal;
+        let may_overflow = shape.most_rounds > ROUNDS_TO_OVERFLOW;
+        let needs = self.algorithm.needs(shape.width, self.goal, is_scalar, may_overflow);
+        // The scalar kernel lists the shortest-path arcs, and an edge is on one in one direction only.
+        let arcs = if is_scalar && !self.is_directed { share.arcs / 2.0 } else { share.arcs };
+        let state = needs.per_row * share.own + needs.per_head * share.heads + needs.per_arc * arcs;
         let lanes = self.algorithm.lanes(shape.width) as f64;
         let mask = (lanes / 8.0).ceil();
         let position = if self.goal.scores_edges() { 8.0 } else { 0.0 };
@@ -96,6 +98,7 @@ impl Footprint<'_> {
             let tight = (tight_share * shape.entries_per_vertex * share.arcs).max(entries);
             let arcs = tight.min(limits.logged_arcs as f64);
             logs += (4.0 + mask + position) * arcs + (8.0 + mask) * (0.5 * entries).min(arcs);
+            logs += MARK_BYTES * shape.most_rounds.min(arcs).min(share.heads + share.ghosts);
         }
 
         // Each worker has three recent lists per side, one sorted, and three rows per entry.
@@ -106,7 +109,7 @@ impl Footprint<'_> {
         let pieces =
             lists * (4.0 + mask + position) * piece_arcs + rows * 8.0 * lanes * piece_entries;
         let mail = if share.ranks > 1 { 3072.0 * workers * share.ranks as f64 } else { 0.0 };
-        state + logs + pieces + mail + self.sink_bytes(share, shape)
+        state + logs + pieces + mail + self.sink_bytes(share, shape, is_scalar)
     }
 
     /// The round log, less the successors. It is never less than what one source may need, because a
@@ -132,14 +135,13 @@ impl Footprint<'_> {
     }
 
     /// The quotients and the sums, or the tiles.
-    fn sink_bytes(&self, share: Share, shape: Shape) -> f64 {
+    fn sink_bytes(&self, share: Share, shape: Shape, is_scalar: bool) -> f64 {
         match self.goal {
             Goal::Scores(scoring) => {
                 let sums = 16.0 * if scoring.edges { share.arcs } else { share.heads };
                 let lanes = self.algorithm.lanes(shape.width) * self.algorithm.groups(shape.width);
-                let has_quotients = !self.uses_scalar_kernel(share, shape);
                 sums * scoring.columns() as f64
-                    + f64::from(has_quotients) * 8.0 * lanes as f64 * share.heads
+                    + f64::from(!is_scalar) * 8.0 * lanes as f64 * share.heads
             }
             Goal::Tables(_) if matches!(self.algorithm, Algorithm::Nearest(..)) => 0.0,
             Goal::Tables(tables) if tables.totals_only => 0.0,

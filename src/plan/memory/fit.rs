@@ -11,7 +11,7 @@ use crate::lanes::WIDEST;
 const HEADROOM: f64 = 0.88;
 
 /// What MPI itself takes in a job of a few ranks.
-const MPI_BYTES: f64 = 24.0 * MIB;
+const MPI_BYTES: f64 = 10.0 * MIB;
 
 /// Cells are numbered in 31 bits.
 const MOST_CELLS: f64 = (1u64 << 31) as f64;
@@ -35,13 +35,8 @@ impl Footprint<'_> {
     /// Refuses, before anything is built, a run that would not fit even if it had no ghosts.
     pub(in crate::plan) fn refuse_if_hopeless(&self, group_ranks: usize) -> Result<()> {
         let share = Share { ghosts: 0.0, ..self.expected_share(group_ranks) };
-        // The scalar kernel lists every arc of a search, so a few lanes may need less than one.
-        let may_fit = |width| {
-            let least =
-                Shape { entries_per_vertex: 1.0, most_rounds: 1.0, ..self.assumed_shape(width) };
-            self.fit(self.ranks, share, least, true).peak_bytes <= self.budget
-        };
-        if may_fit(1) || may_fit(8) {
+        let least = Shape { entries_per_vertex: 1.0, most_rounds: 1.0, ..self.assumed_shape(1) };
+        if self.fit(self.ranks, share, least, true).peak_bytes <= self.budget {
             return Ok(());
         }
         Err(self.refusal(
@@ -97,7 +92,7 @@ impl Footprint<'_> {
     fn refusal(&self, least: Fit, group_ranks: usize) -> Error {
         let enough = least.peak_bytes.max(self.generous_peak(self.ranks, group_ranks)) / HEADROOM;
         let mut cures = vec![format!("raise the budget with `memory={}M`", (enough / MIB).ceil())];
-        let fits = |ranks: usize| self.generous_peak(ranks, ranks) <= HEADROOM * self.budget;
+        let fits = |ranks: usize| self.generous_peak(ranks, ranks) <= self.budget;
         let mut larger_jobs = std::iter::successors(Some(self.ranks + 1), |&ranks| {
             (ranks < 1 << 20).then_some(ranks + 1 + ranks / 16)
         });

@@ -53,6 +53,7 @@ pub(super) struct Footprint<'a> {
     pub(super) threads: usize,
     pub(super) sources: usize,
     pub(super) is_weighted: bool,
+    is_directed: bool,
     budget: f64,
     vertices: f64,
     arcs: f64,
@@ -85,6 +86,7 @@ impl<'a> Footprint<'a> {
             threads: world.threads(),
             sources,
             is_weighted: graph.is_weighted(),
+            is_directed: graph.directed,
             budget: world.memory_bytes as f64,
             vertices: graph.vertex_count() as f64,
             arcs: graph.arc_count() as f64,
@@ -159,7 +161,7 @@ impl<'a> Footprint<'a> {
         (8.0 * self.vertices + arc_bytes * self.arcs) / ranks as f64
     }
 
-    /// The sums in the graph's order, and the scores.
+    /// The sums in the graph's order. The scores are made of them once the batches are gone.
     fn result_bytes(&self, job_ranks: usize) -> f64 {
         if self.goal.needs_totals_only() {
             // This rank's part of every source's totals, and the whole of some.
@@ -167,6 +169,6 @@ impl<'a> Footprint<'a> {
         }
         let Goal::Scores(scoring) = self.goal else { return 0.0 };
         let scores = if scoring.edges { self.arcs } else { self.vertices };
-        24.0 * scores * scoring.columns() as f64 / job_ranks as f64
+        16.0 * scores * scoring.columns() as f64 / job_ranks as f64
     }
 }
