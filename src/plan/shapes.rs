@@ -21,12 +21,14 @@ use crate::technique::Technique;
 const LANE_COST: f64 = 1.0 / 22.0;
 /// What that grows by once the rows have left that cache, and again once they have left the last.
 const SPILL_COSTS: [f64; 2] = [0.3, 1.2];
+/// A core fetches only so many lines at once, so the lanes of longer rows spill at a higher cost.
+const LANES_PER_FETCH: f64 = 16.0;
 /// Packing an entry for other ranks, and handling it there.
 const MESSAGE_COST: f64 = 0.4;
 /// An entry of the scalar kernel.
 const SCALAR_COST: f64 = 0.55;
 /// Touching a lane's memory for the first time, per vertex.
-const FRESH_LANE_COST: f64 = 0.03;
+const FRESH_LANE_COST: f64 = 0.08;
 
 /// Threads that share a batch sort its arcs for each other, and wait for each other.
 const SHARING_OVERHEAD: f64 = 1.3;
@@ -164,8 +166,9 @@ impl Model<'_> {
         let missed = |cache_bytes: f64| (1.0 - cache_bytes / bytes).max(0.0);
         let spill =
             SPILL_COSTS[0] * missed(private_bytes) + SPILL_COSTS[1] * missed(shared_bytes / 2.0);
+        let crowding = (lanes / LANES_PER_FETCH).max(1.0).powf(0.7);
         let has_rows = self.footprint.goal.needs_counts() || self.footprint.is_weighted;
-        let lanes_cost = if has_rows { lanes * LANE_COST * (1.0 + spill) } else { 0.0 };
+        let lanes_cost = if has_rows { lanes * LANE_COST * (1.0 + spill * crowding) } else { 0.0 };
         1.0 + lanes_cost + if self.share.ranks > 1 { MESSAGE_COST } else { 0.0 }
     }
 }

@@ -225,9 +225,9 @@ fn the_mean_over_every_sample_is_the_exact_score() {
                     scale(&graph, &options, &Selection::of_sample(vertices, 6)) / unscaled;
                 let sums =
                     betweenness(&world, &graph, &Options { sources, ..options.clone() }).unwrap();
-                mean.iter_mut()
-                    .zip(sums)
-                    .for_each(|(mean, sum)| *mean += sum * scaling / subsets.len() as f64);
+                for (mean, sum) in mean.iter_mut().zip(sums) {
+                    *mean += sum * scaling / subsets.len() as f64;
+                }
             }
             assert!(
                 mean.iter().zip(&exact).all(|(mean, exact)| (mean - exact).abs() < 1e-12),
