@@ -82,7 +82,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder of graphs")
     parser.add_argument("--graphs", nargs="+", default=EXACT_SET, help="its files to run")
-    parser.add_argument("--sources", type=int, default=64, help="the size of networkx's sample")
+    parser.add_argument("--sources", type=int, default=16, help="the size of networkx's sample")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         graphs = [from_file(arguments.folder / name, Path(scratch)) for name in arguments.graphs]

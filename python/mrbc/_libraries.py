@@ -100,8 +100,22 @@ def from_scipy(matrix: Any, reading: Reading) -> EdgeList:
     elif zeros := entries.nnz - np.count_nonzero(entries.data):
         note = "%d stored zeros count as arcs; eliminate_zeros() removes them from the matrix"
         logging.getLogger("mrbc").warning(note, zeros)
-    tails, heads = (np.ascontiguousarray(ends, np.int64) for ends in (entries.row, entries.col))
+    tails, heads = entries.row, entries.col
+    if reading.directed is False and _is_stored_symmetrically(matrix):
+        # The library would merge each entry with its mirror image, which takes longer.
+        is_upper = tails <= heads
+        tails, heads = tails[is_upper], heads[is_upper]
+        weights = None if weights is None else weights[is_upper]
+    tails, heads = np.ascontiguousarray(tails, np.int64), np.ascontiguousarray(heads, np.int64)
     return EdgeList(Vertices(range(matrix.shape[0])), tails, heads, weights, True)
+
+
+def _is_stored_symmetrically(matrix: Any) -> bool:
+    if matrix.format not in ("csr", "csc"):
+        return False
+    rows, columns = matrix.tocsr(), matrix.tocsc()
+    parts = ("indptr", "indices", "data")
+    return all(np.array_equal(getattr(rows, part), getattr(columns, part)) for part in parts)
 
 
 def _weight_attribute(names: Iterable[Hashable], asked: Hashable) -> Hashable:

@@ -3,6 +3,9 @@
 import doctest
 import gzip
 import math
+import subprocess
+import sys
+from pathlib import Path
 
 import igraph
 import networkx as nx
@@ -148,6 +151,19 @@ def test_labels_keep_their_values(tmp_path):
     columns = {"source_column": 2, "target_column": 3, "header": False, "delimiter": ";"}
     scores = mrbc.betweenness(str(tmp_path / "g.gz"), sources=["7"], **columns)
     assert dict(scores) == {"Zoé": 1, "1": 0, "7": 0}
+
+
+def test_an_undirected_matrix_keeps_the_lighter_of_two_mirrored_entries():
+    for back, middle in [(5, 1), (1, 0)]:
+        matrix = scipy.sparse.csr_array([[0, 1, 5], [1, 0, 1], [back, 1, 0]])
+        scores = mrbc.betweenness(matrix, directed=False, weighted=True)
+        assert scores.array.tolist() == [0, middle, 0]
+
+
+def test_the_example_draws_its_picture(tmp_path):
+    script = Path(__file__).parents[3] / "examples/streets.py"
+    subprocess.run([sys.executable, script], cwd=tmp_path, check=True, timeout=200)
+    assert (tmp_path / "streets.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_matrix_sums_its_repeats_and_warns_of_stored_zeros(caplog):
