@@ -79,7 +79,9 @@ impl<'a> PathsFile<'a> {
             writer.matrix::<i64>("nearest_source", shape)?;
         }
         let distances = if layout.nearest.is_some() { "nearest_distance" } else { "distance" };
-        with_stored_type!(layout.distance_type(graph), T => writer.matrix::<T>(distances, shape)?);
+        with_stored_type!(layout.distance_type(graph), T => {
+            writer.matrix::<T>(distances, shape)?;
+        });
         if layout.counts {
             writer.matrix::<f64>("path_count", shape)?;
             writer.text_attribute("path_count_note", "a negative value x stands for 2^-x paths")?;
