@@ -28,7 +28,7 @@ pub(crate) trait H5Type {}
 
 impl<T> H5Type for T {}
 
-#[expect(dead_code, reason = "nothing is written")]
+#[allow(dead_code, reason = "nothing is written")]
 pub(crate) struct Run<'a, T: Clone> {
     pub(crate) start: u64,
     pub(crate) values: Cow<'a, [T]>,
