@@ -14,6 +14,9 @@ use crate::running::{Machine, exception};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
+/// The vertices, their closeness, harmonic centrality and eccentricity, and how many they reach.
+type ClosenessRows<'py> = (Vec<u64>, [Array<'py, f64>; 3], Array<'py, i64>);
+
 /// Building a graph takes about as long for each edge as this many steps of a search.
 const STEPS_PER_EDGE: u64 = 16;
 
@@ -124,14 +127,13 @@ impl Graph {
         Ok((arrays.collect(), scores.error_bound))
     }
 
-    /// The vertices, their closeness, harmonic centrality and eccentricity, and how many they reach.
     fn closeness<'py>(
         &self,
         py: Python<'py>,
         incoming: bool,
         question: Question,
         machine: Machine,
-    ) -> PyResult<(Vec<u64>, [Array<'py, f64>; 3], Array<'py, i64>)> {
+    ) -> PyResult<ClosenessRows<'py>> {
         let direction = if incoming { Direction::Incoming } else { Direction::Outgoing };
         let rows = self.ask(py, &question, &machine, move |world, graph, options| {
             mrbc::closeness(world, graph, options, direction)

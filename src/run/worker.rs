@@ -13,7 +13,7 @@ use crate::hierarchy::{Measurer, Scorer, Start, Sums};
 use crate::numbers::ExactSum;
 use crate::plan::{Contracted, Method, Plan};
 
-#[expect(clippy::large_enum_variant, reason = "there is one per thread")]
+#[allow(clippy::large_enum_variant, reason = "there is one per thread")]
 pub(super) enum Worker<'a> {
     Rounds(Runner<'a>),
     Sweeps(Sweeps<'a>),
