@@ -25,6 +25,8 @@ const SPILL_COSTS: [f64; 2] = [0.3, 1.2];
 const LANES_PER_FETCH: f64 = 16.0;
 /// Packing an entry for other ranks, and handling it there.
 const MESSAGE_COST: f64 = 0.4;
+/// An entry of the weighted search, which is also queued and sorted.
+const WEIGHTED_COST: f64 = 2.0;
 /// An entry of the scalar kernel.
 const SCALAR_COST: f64 = 0.55;
 /// Touching a lane's memory for the first time, per vertex.
@@ -162,13 +164,17 @@ impl Model<'_> {
             return SCALAR_COST;
         }
         let Caches { private_bytes, shared_bytes } = self.caches;
-        let bytes = 8.0 * lanes * self.share.heads;
+        // Within a radius, a batch touches only a small part of a deep graph.
+        let is_local = self.footprint.goal.reach().is_finite() && shape.usual_rounds > MANY_ROUNDS;
+        let bytes = if is_local { private_bytes } else { 8.0 * lanes * self.share.heads };
         let missed = |cache_bytes: f64| (1.0 - cache_bytes / bytes).max(0.0);
         let spill =
             SPILL_COSTS[0] * missed(private_bytes) + SPILL_COSTS[1] * missed(shared_bytes / 2.0);
         let crowding = (lanes / LANES_PER_FETCH).max(1.0).powf(0.7);
         let has_rows = self.footprint.goal.needs_counts() || self.footprint.is_weighted;
         let lanes_cost = if has_rows { lanes * LANE_COST * (1.0 + spill * crowding) } else { 0.0 };
-        1.0 + lanes_cost + if self.share.ranks > 1 { MESSAGE_COST } else { 0.0 }
+        let entry =
+            if self.footprint.algorithm == Algorithm::Weighted { WEIGHTED_COST } else { 1.0 };
+        entry + lanes_cost + if self.share.ranks > 1 { MESSAGE_COST } else { 0.0 }
     }
 }
