@@ -48,11 +48,14 @@ class Timing:
 
     seconds: float
     finished: bool = True
+    is_wrong: bool = False
 
     def times(self, factor: float) -> "Timing":
-        return Timing(self.seconds * factor, self.finished)
+        return Timing(self.seconds * factor, self.finished, self.is_wrong)
 
     def __str__(self) -> str:
+        if self.is_wrong:
+            return "wrong scores"
         return ("" if self.finished else "over ") + figure(self.seconds)
 
 
@@ -82,8 +85,9 @@ def race(graph: Graph, sampled: bool, rivals: tuple[str, ...]) -> dict[str, Timi
     timings = {"igraph": Timing(expected.seconds)}
     for name in rivals:
         timings[name], scores = ask(name, graph, sampled, least(timings) + GRACE_SECONDS)
-        if len(scores):
-            require_close(scores, expected.values, f"{graph.name}: {name} and igraph")
+        # On a grid a rival's path counts may overflow. Its time then sets no ratio.
+        if len(scores) and not np.allclose(scores, expected.values, TOLERANCE, TOLERANCE):
+            timings[name] = Timing(timings[name].seconds, finished=False, is_wrong=True)
     return timings
 
 

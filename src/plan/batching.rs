@@ -51,7 +51,7 @@ impl Batcher {
             && !is_one_batch
             && graph.arc_count() > 0
             && options.techniques.has(Technique::Clustering);
-        let landmarks = if surveys { Survey::landmarks_for(run.sources) } else { 0 };
+        let landmarks = if surveys { run.landmarks() } else { 0 };
         // Late starts add rounds, so a run that fixes its batches or is only one keeps τ = d + 1.
         let staggers = run.algorithm == Algorithm::BreadthFirst
             && options.reduce

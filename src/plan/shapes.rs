@@ -28,7 +28,7 @@ const MESSAGE_COST: f64 = 0.4;
 /// An entry of the weighted search, which is also queued and sorted.
 const WEIGHTED_COST: f64 = 2.0;
 /// An entry of the scalar kernel.
-const SCALAR_COST: f64 = 0.55;
+const SCALAR_COST: f64 = 0.7;
 /// Touching a lane's memory for the first time, per vertex.
 const FRESH_LANE_COST: f64 = 0.08;
 

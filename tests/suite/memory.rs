@@ -125,3 +125,13 @@ fn a_reduced_checkpoint_is_held_to_the_budget_when_it_resumes() {
     folder.run(0, &format!("{run} --memory {budget}M"));
     assert!(peak(&folder) <= (budget << 20) as f64);
 }
+
+#[test]
+fn many_sources_get_a_smaller_survey_in_a_small_budget() {
+    let folder = Folder::new();
+    // With a cutoff of one hop, the searches from so many sources are quick.
+    folder.write("graph.mtx", TestGraph::random(200_000, 200_000, true, 1).matrix_market());
+    let scores = folder.scores(0, "graph.mtx --cutoff 1 --edges --memory 100M --stats stats.json");
+    assert!(scores.iter().all(|&score| score == 1.0));
+    assert!(peak(&folder) <= f64::from(100 << 20));
+}

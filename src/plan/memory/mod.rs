@@ -99,6 +99,21 @@ impl<'a> Footprint<'a> {
         footprint
     }
 
+    /// The landmarks of the survey: as many as pay, unless the sources' profiles would then take a
+    /// large part of the budget.
+    pub(super) fn landmarks(&self) -> usize {
+        let (fewest, mut landmarks) =
+            (Survey::landmarks_for(1), Survey::landmarks_for(self.sources));
+        while landmarks > fewest && self.profile_bytes(landmarks) > self.budget / 8.0 {
+            landmarks /= 2;
+        }
+        landmarks
+    }
+
+    fn profile_bytes(&self, landmarks: usize) -> f64 {
+        (8 * self.sources * landmarks) as f64
+    }
+
     /// More than the greatest out-degree, and at most twice as much.
     fn degree_bound(&self) -> f64 {
         2f64.powi(self.by_degree.iter().rposition(|&count| count > 0).unwrap_or(0) as i32)
@@ -142,7 +157,7 @@ impl<'a> Footprint<'a> {
         let partition = PartitionSize { ranks, own, ghosts, arcs, weighted: self.is_weighted };
         let copy = if ranks < job_ranks { self.graph_bytes(ranks) } else { 0.0 };
         let building = copy + partition.building_bytes(self.threads);
-        let profiles = (8 * self.sources * Survey::landmarks_for(self.sources)) as f64;
+        let profiles = self.profile_bytes(self.landmarks());
         let surveying = 4.0 * share.arcs + 20.0 * share.own + 10.0 * rows + profiles;
         let planning = building.max(surveying);
         let batches = shape.in_flight as f64 * self.batch_bytes(share, shape, limits);
