@@ -114,15 +114,17 @@ fn threads_share_a_batch_when_their_own_would_not_fit() {
 #[test]
 fn a_reduced_checkpoint_is_held_to_the_budget_when_it_resumes() {
     let folder = Folder::new();
-    // A tree leaves no search, so the whole run is its reductions.
-    let tree = TestGraph::new(200_000, false, (1..200_000).map(|child| (child / 2, child)));
-    folder.write("graph.mtx", tree.matrix_market());
+    // A tree with one short cycle leaves few searches, so nearly all of the run is its reductions.
+    let ends = (1..200_000).map(|child| (child / 2, child)).chain([(4, 6)]);
+    folder.write("graph.mtx", TestGraph::new(200_000, false, ends).matrix_market());
     folder.run(0, "convert graph.mtx graph.h5");
     let run = "bc graph.h5 --checkpoint run.ckpt --stats stats.json";
     folder.run(0, run);
     let message = folder.fail(0, &format!("{run} --memory {}", (0.7 * peak(&folder)) as u64), 1);
+    assert!(message.contains("run.ckpt rests on reductions"), "{message}");
     let budget = advised(&message, "--memory ").expect(&message);
-    folder.run(0, &format!("{run} --memory {budget}M"));
+    let resumed = folder.run(0, &format!("{run} --memory {budget}M"));
+    assert!(resumed.stderr.contains("resuming from run.ckpt"), "{}", resumed.stderr);
     assert!(peak(&folder) <= (budget << 20) as f64);
 }
 
