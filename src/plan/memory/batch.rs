@@ -101,11 +101,12 @@ impl Footprint<'_> {
             logs += MARK_BYTES * shape.most_rounds.min(arcs).min(share.heads + share.ghosts);
         }
 
-        // Each worker has three recent lists per side, one sorted, and three rows per entry.
+        // Each worker has three recent lists per side, one more to sort if it shares, and three rows per entry.
         let workers = if shape.threads_share { self.threads * SLICES_PER_THREAD } else { 1 } as f64;
         let piece_arcs = (workers * limits.piece_arcs as f64 + self.degree_bound()).min(share.arcs);
         let piece_entries = (workers * limits.piece_entries as f64).min(share.own + share.ghosts);
-        let (lists, rows) = if share.ranks > 1 { (7.0, 6.0) } else { (4.0, 3.0) };
+        let sides = if share.ranks > 1 { 2.0 } else { 1.0 };
+        let (lists, rows) = (3.0 * sides + f64::from(shape.threads_share), 3.0 * sides);
         let pieces =
             lists * (4.0 + mask + position) * piece_arcs + rows * 8.0 * lanes * piece_entries;
         let mail = if share.ranks > 1 { 3072.0 * workers * share.ranks as f64 } else { 0.0 };

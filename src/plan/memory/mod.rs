@@ -183,7 +183,8 @@ impl<'a> Footprint<'a> {
             return (size_of::<Totals>() * (self.sources + 2 * self.sources / job_ranks)) as f64;
         }
         let Goal::Scores(scoring) = self.goal else { return 0.0 };
-        let scores = if scoring.edges { self.arcs } else { self.vertices };
+        let edges = if self.is_directed { self.arcs } else { self.arcs / 2.0 };
+        let scores = if scoring.edges { edges } else { self.vertices };
         16.0 * scores * scoring.columns() as f64 / job_ranks as f64
     }
 }
