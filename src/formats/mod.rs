@@ -1,15 +1,21 @@
-//! Files in and out: one module per format.
+//! Files in and out.
+//!
+//! | job | modules |
+//! | --- | --- |
+//! | reading a graph | `read` chooses among `text`, `parquet` and `hdf5`, by `options` and `signatures` |
+//! | writing | `write` for graphs, `results` for scores and paths, and `checkpoint` |
+//! | getting bytes to their place | `staged` and `draft` for files, `stream` for pipes, `spool` for large outputs |
 
 pub(crate) mod checkpoint;
 pub(crate) mod draft;
 #[cfg_attr(not(feature = "hdf5"), path = "no_hdf5.rs")]
 pub(crate) mod hdf5;
-pub(crate) mod hdf5_signs;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod read;
 pub(crate) mod results;
+pub(crate) mod signatures;
 mod spool;
 pub(crate) mod staged;
 mod stream;

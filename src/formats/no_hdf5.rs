@@ -6,22 +6,20 @@ use std::marker::PhantomData;
 use std::path::Path;
 
 use super::ReadOptions;
-use super::hdf5_signs::NOT_BUILT;
+use super::signatures::NO_HDF5;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Label};
 use crate::world::World;
 
-pub(super) use super::hdf5_signs::recognises;
-
 pub(crate) fn start_library() {}
 
 pub(super) fn read_graph(_world: &World, path: &Path, _options: &ReadOptions) -> Result<Graph> {
-    Err(Error::input(path, NOT_BUILT))
+    Err(Error::input(path, NO_HDF5))
 }
 
 pub(super) fn write_graph(_comm: &Comm, path: &Path, _graph: &Graph) -> Result<()> {
-    Err(Error::output(path, NOT_BUILT))
+    Err(Error::output(path, NO_HDF5))
 }
 
 pub(crate) trait H5Type {}
@@ -41,7 +39,7 @@ pub(crate) type Matrices<'a> = Writer<'a>;
 
 impl<'a> Writer<'a> {
     pub(crate) fn create(_: &'a Comm, path: &Path, _content: &str, _version: u64) -> Result<Self> {
-        Err(Error::output(path, NOT_BUILT))
+        Err(Error::output(path, NO_HDF5))
     }
 
     pub(crate) fn comm(&self) -> &'a Comm {

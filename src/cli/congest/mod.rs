@@ -15,7 +15,7 @@ use super::table;
 use crate::congest::{self, Algorithm, Bounds, Variant};
 use crate::error::{Error, Result};
 use crate::formats::results::{ScoreFile, Scored};
-use crate::formats::{hdf5_signs, staged};
+use crate::formats::{signatures, staged};
 use crate::graph::Graph;
 use crate::world::World;
 
@@ -88,7 +88,7 @@ impl CongestArgs {
 
     fn check(&self) -> Result<()> {
         let weighted = self.graph.options().weighted;
-        let is_hdf5 = self.output.as_deref().map(hdf5_signs::is_asked_for).transpose()?;
+        let is_hdf5 = self.output.as_deref().map(signatures::asks_for_hdf5).transpose()?;
         let contradiction = if weighted && self.algorithm != Family::Mrbc {
             "lenzen-peleg and pebble are for unweighted graphs; drop --weighted or --algorithm"
         } else if self.algorithm == Family::LenzenPeleg && self.problem() == Problem::Bc {

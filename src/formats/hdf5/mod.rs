@@ -12,9 +12,6 @@ mod strings;
 mod write_graph;
 mod writer;
 
-use super::hdf5_signs::{has_signature, is_old_matlab};
-
-pub(super) use super::hdf5_signs::recognises;
 pub(crate) use hdf5::H5Type;
 pub(crate) use matrix::{Matrices, Run};
 pub(super) use read_graph::read_graph;

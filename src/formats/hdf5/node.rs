@@ -8,6 +8,7 @@ use hdf5::Location;
 
 use super::strings;
 use crate::error::{Error, Result};
+use crate::formats::signatures::{has_hdf5_signature, is_old_matlab};
 use crate::graph::Label;
 
 #[derive(Clone)]
@@ -28,9 +29,9 @@ impl<'a> Node<'a> {
         let group = group.map_err(|error| {
             let problem = if metadata.len() == 0 || error.to_string().contains("truncated file") {
                 "the file is cut short; copy or write it again".to_owned()
-            } else if super::is_old_matlab(&file) {
+            } else if is_old_matlab(&file) {
                 "this MATLAB file is not HDF5; save it again with -v7.3".to_owned()
-            } else if !super::has_signature(&file) {
+            } else if !has_hdf5_signature(&file) {
                 "this is not an HDF5 file; leave out `format`".to_owned()
             } else {
                 unreadable(&error)

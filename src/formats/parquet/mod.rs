@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::signatures::is_parquet;
 use super::text::collector::collect;
 use super::text::edge_list::{Columns, Links};
 use super::text::lines::Place;
@@ -199,7 +200,7 @@ fn find_parts(path: &Path, parts: &mut Vec<PathBuf>) -> Result<()> {
                 "{} is passed over: only folders such as year=2024 are read",
                 entry.display()
             );
-        } else if super::read::is_parquet(&entry) {
+        } else if is_parquet(&entry) {
             find_parts(&entry, parts)?;
         } else {
             log::warn!("{} is not a Parquet file, and is passed over", entry.display());

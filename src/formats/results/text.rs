@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats::{hdf5_signs, staged, stream};
+use crate::formats::{signatures, stream};
 use crate::graph::Label;
 
 /// The delimiter that a result's name asks for, or `None` if it asks for HDF5.
 pub(super) fn delimiter_for(path: &Path) -> Result<Option<u8>> {
-    if hdf5_signs::is_asked_for(path)? {
+    if signatures::asks_for_hdf5(path)? {
         return Ok(None);
     }
     let refusal = || Error::usage(format!("{}: end the name in .csv, .tsv or .h5", path.display()));
@@ -20,7 +20,7 @@ pub(crate) fn text_delimiter(path: &Path) -> Option<u8> {
     match path.extension().map(|text| text.to_string_lossy().to_lowercase()).as_deref() {
         Some("csv") => Some(b','),
         Some("tsv") => Some(b'\t'),
-        None if staged::is_stdout(path) || stream::is_stream(path) => Some(b','),
+        None if stream::is_stream(path) => Some(b','),
         _ => None,
     }
 }

@@ -5,7 +5,7 @@ mod matrix_market;
 
 use std::path::Path;
 
-use super::{hdf5, hdf5_signs, staged};
+use super::{hdf5, signatures, staged};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::graph::{Arc, Graph};
@@ -30,7 +30,7 @@ impl<'a> GraphOutput<'a> {
     pub(crate) fn prepare(comm: &Comm, path: &'a Path, inputs: &[&Path]) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let format = match extension.as_str() {
-            _ if hdf5_signs::is_asked_for(path)? => OutputFormat::Hdf5,
+            _ if signatures::asks_for_hdf5(path)? => OutputFormat::Hdf5,
             "txt" | "el" | "wel" => OutputFormat::EdgeList { separator: ' ' },
             "csv" => OutputFormat::EdgeList { separator: ',' },
             "tsv" => OutputFormat::EdgeList { separator: '\t' },
