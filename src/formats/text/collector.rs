@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use bytesize::ByteSize;
 
+use super::fields::number;
 use super::lines::{Place, quoted};
 use super::numbering::{MAX_VERTICES, Vertices};
 use super::store::{Kind, Store};
-use super::weight::{Decimals, may_group_thousands, number};
+use super::weight::{Decimals, may_group_thousands};
 use crate::error::Result;
 use crate::formats::{ReadOptions, Weights};
 use crate::graph::{Graph, Lengths, Orientation};

@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 
 use super::collector::Collector;
 use super::edge_list::{Layout, Links};
+use super::fields::number;
 use super::lines::{Lines, quoted};
 use super::numbering::{Numbering, Vertices};
 use super::store::Kind;
-use super::weight::number;
 use crate::error::Result;
 
 const SIDES: [&str; 2] = ["left:", "right:"];

@@ -6,11 +6,12 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::collector::Collector;
 use super::column_names::simplified;
+use super::fields::{is_missing, is_number, is_word, number};
 use super::lines::{Lines, Place, quoted};
 use super::numbering::{Numbering, Vertices};
 use super::store::Kind;
-use super::table::{MAX_TITLE_ROWS, Row, Sample, is_missing, is_number, is_word};
-use super::weight::{Decimals, number};
+use super::table::{MAX_TITLE_ROWS, Row, Sample};
+use super::weight::Decimals;
 use crate::error::Result;
 use crate::formats::ReadOptions;
 

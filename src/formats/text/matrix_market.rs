@@ -1,10 +1,10 @@
 //! Matrix Market: entry (i, j) is an arc from i to j, and a symmetric matrix is undirected.
 
 use super::collector::Collector;
+use super::fields::number;
 use super::lines::{Lines, Place, quoted};
 use super::numbering::Vertices;
 use super::store::Kind;
-use super::weight::number;
 use crate::error::Result;
 use crate::formats::Weights;
 

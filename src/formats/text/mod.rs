@@ -1,8 +1,17 @@
 //! Graphs in text files.
 //!
-//! The root reads the file once. `unpack`, `decode` and `lines` make it clean text, one module per
-//! format parses that, and the `collector` checks what they find and passes it to the `store`,
-//! which spreads it over the ranks and builds the graph. The root alone holds every vertex's label.
+//! The root reads the file once, in these steps, and alone holds every vertex's label.
+//!
+//! | step | modules |
+//! | --- | --- |
+//! | make clean lines of it | `unpack` and `members` for archives, `decode`, `lines` |
+//! | tell its format | `detect`, and `foreign` for those that cannot be read |
+//! | parse it | one per format, which share `table`, `xml`, `fields`, `column_names` and `weight` |
+//! | number its vertices | `numbering`, `id_table`, `declared` |
+//! | check its links, and spread them over the ranks | `collector`, `store` |
+//!
+//! A *link* is an arc or an edge. Its ends are *tickets*, the numbers that vertices have until the
+//! end of the file settles their order.
 
 pub(super) mod collector;
 mod column_names;
@@ -11,6 +20,7 @@ mod decode;
 mod detect;
 mod dimacs;
 pub(super) mod edge_list;
+mod fields;
 mod foreign;
 mod gexf;
 mod gml;

@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use super::collector::Collector;
 use super::declared::{labelled, unescaped};
+use super::fields::{is_missing, number};
 use super::lines::{Lines, Place, quoted};
 use super::numbering::Vertices;
 use super::store::Kind;
-use super::table::is_missing;
-use super::weight::number;
 use crate::error::Result;
 
 #[derive(Clone, Copy)]

@@ -4,9 +4,10 @@
 use super::collector::Collector;
 use super::column_names::{hinted_ends, named_ends, simplified, weight_rank};
 use super::edge_list::{Columns, Links};
+use super::fields::is_id;
 use super::lines::{Lines, Place, listed};
 use super::numbering::{Numbering, Vertices};
-use super::table::{Row, is_id};
+use super::table::Row;
 use super::weight::Decimals;
 use crate::error::Result;
 use crate::formats::{ReadOptions, Weights};

@@ -7,10 +7,11 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::column_names::{is_vertex_name, weight_rank};
+use super::fields::{is_number, number};
 use super::lines::{Lines, Place, quoted};
 use super::numbering::whole_number;
-use super::table::{MAX_TITLE_ROWS, Sample, is_number};
-use super::weight::{Decimals, number};
+use super::table::{MAX_TITLE_ROWS, Sample};
+use super::weight::Decimals;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Label, Labels};
 use crate::world::World;

@@ -3,18 +3,10 @@
 use std::borrow::Cow;
 
 use super::column_names::weight_rank;
+use super::fields::is_number;
 use super::lines::{Place, quoted};
-use super::table::is_number;
 use crate::error::Result;
 use crate::formats::{Delimiter, ReadOptions, Weights};
-
-/// A number with a point, or with the `D` of Fortran for its exponent.
-pub(super) fn number(text: &str) -> Option<f64> {
-    text.parse().ok().or_else(|| {
-        let (mantissa, exponent) = text.split_once(['D', 'd'])?;
-        format!("{mantissa}e{exponent}").parse().ok().filter(|_| exponent.starts_with(['+', '-']))
-    })
-}
 
 /// How a table marks the decimals of its weights. It settles `1,250` and `1.250`, in which the mark
 /// could as well group thousands.
@@ -57,18 +49,6 @@ pub(super) fn may_group_thousands(text: &str) -> bool {
             && is_digits(whole)
             && is_digits(fraction)
     })
-}
-
-/// The value of `key` in the Python dictionary that networkx writes after an edge's ends.
-pub(super) fn attribute<'a>(dictionary: &'a str, key: &str) -> Option<&'a str> {
-    let (start, _) = dictionary.match_indices(key).find(|&(start, _)| {
-        let (before, after) = (&dictionary[..start], &dictionary[start + key.len()..]);
-        before.ends_with(['\'', '"']) && (after.starts_with("':") || after.starts_with("\":"))
-    })?;
-    let value = dictionary[start + key.len() + 2..].split([',', '}']).next()?.trim();
-    // NumPy's numbers print as `np.float64(0.5)`.
-    let wrapped = value.strip_prefix("np.").and_then(|call| call.split(['(', ')']).nth(1));
-    Some(wrapped.unwrap_or(value).trim_matches(['\'', '"']))
 }
 
 /// Picks the edge attribute that is the weight, in formats whose attributes have names.

@@ -3,9 +3,10 @@
 use super::lookalikes::{could_be_ends, rival_ends};
 use crate::error::Result;
 use crate::formats::text::column_names::{self, is_note_name, is_row_name, weight_rank};
+use crate::formats::text::fields::{is_attributes, is_id, is_number, is_word};
 use crate::formats::text::lines::{Place, listed, quoted};
 use crate::formats::text::store::Kind;
-use crate::formats::text::table::{Row, is_attributes, is_id, is_number, is_word};
+use crate::formats::text::table::Row;
 use crate::formats::{ReadOptions, Weights};
 
 #[derive(Clone)]

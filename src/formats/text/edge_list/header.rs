@@ -2,8 +2,9 @@
 
 use crate::formats::ReadOptions;
 use crate::formats::text::column_names::{self, is_note_name, is_row_name, weight_rank};
+use crate::formats::text::fields::{is_id, is_number, is_word};
 use crate::formats::text::lines::listed;
-use crate::formats::text::table::{MAX_TITLE_ROWS, Row, Sample, is_id, is_number, is_word};
+use crate::formats::text::table::{MAX_TITLE_ROWS, Row, Sample};
 
 /// The row that names the columns, if there is one, and the rows below it.
 pub(super) fn split<'s, 'a>(

@@ -4,12 +4,13 @@ use super::{Columns, Layout, plain};
 use crate::error::Result;
 use crate::formats::Delimiter;
 use crate::formats::text::collector::Collector;
+use crate::formats::text::fields::{attribute, is_attributes, is_number};
 use crate::formats::text::id_table::FREE;
 use crate::formats::text::lines::{Lines, Place, quoted};
 use crate::formats::text::numbering::{Numbering, Vertices};
 use crate::formats::text::store::Kind;
-use crate::formats::text::table::{Row, is_attributes, is_comment, is_number};
-use crate::formats::text::weight::{Decimals, attribute};
+use crate::formats::text::table::{Row, is_comment};
+use crate::formats::text::weight::Decimals;
 
 pub(in crate::formats) struct Links<'a, 'c, 'w> {
     columns: &'a Columns,

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 use super::columns::arrow;
 use crate::error::Result;
 use crate::formats::text::column_names::{is_note_name, is_row_name, weight_rank};
-use crate::formats::text::table::{Row, is_attributes, is_id, is_number, is_word, links_up};
+use crate::formats::text::fields::{is_attributes, is_id, is_number, is_word};
+use crate::formats::text::table::{Row, links_up};
 
 /// More columns of bare numbers than this are a matrix, even if its end is out of sight.
 const WIDEST_EDGE_LIST: usize = 16;

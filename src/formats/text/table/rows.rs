@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{is_attributes, is_id};
 use crate::error::Result;
 use crate::formats::Delimiter;
+use crate::formats::text::fields::{is_attributes, is_id};
 use crate::formats::text::lines::{Lines, Place};
 
 /// How far to look for the quote that closes a field.

@@ -8,9 +8,10 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use super::{Dialect, Row, is_attributes, is_comment, is_id, is_number};
+use super::{Dialect, Row, is_comment};
 use crate::error::{Error, Result};
 use crate::formats::text::column_names::named_ends;
+use crate::formats::text::fields::{is_attributes, is_id, is_number};
 use crate::formats::text::lines::{Lines, Place, quoted};
 use crate::formats::{Delimiter, Format, ReadOptions};
 
