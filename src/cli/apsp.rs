@@ -5,11 +5,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::closeness::parse_one_cutoff;
-use super::input::GraphArgs;
+use super::flags::{GraphArgs, RunArgs, one_of, parse_one_cutoff};
 use super::progress::Progress;
-use super::running::RunArgs;
-use super::scoring::Cutoff;
 use super::stats::{Stats, timed};
 use crate::engine::Tables;
 use crate::error::{Error, Result};
@@ -45,9 +42,9 @@ pub(super) struct ApspArgs {
     predecessors: bool,
     /// A vertex farther than C, in hops or weights, counts as unreachable
     #[arg(long, value_name = "C", value_parser = parse_one_cutoff, allow_negative_numbers = true)]
-    cutoff: Option<Cutoff>,
+    cutoff: Option<f64>,
     /// The type of /distance. One that does not fit is an error [default: i32, or f64 with weights]
-    #[arg(long, value_name = "TYPE")]
+    #[arg(long, value_name = "TYPE", value_parser = one_of(DistanceType::ALL, DistanceType::name))]
     distance_type: Option<DistanceType>,
     /// Only paths of at most H arcs: the (h, k)-SSP problem. Unweighted graphs only
     #[arg(long, value_name = "H", conflicts_with = "weighted")]
@@ -79,7 +76,7 @@ pub(super) fn run(world: &World, args: &ApspArgs) -> Result<()> {
         let problem = "--max-hops and --nearest are for graphs without weights; use --cutoff";
         return Err(Error::usage(problem));
     }
-    let limits = args.cutoff().into_iter().chain(args.max_hops.map(f64::from));
+    let limits = args.cutoff.into_iter().chain(args.max_hops.map(f64::from));
     let cutoffs = Vec::from_iter(limits.reduce(f64::min));
     let options = Options { cutoffs, ..args.running.options(world, &graph)? };
     let radius = options.radius_of("distances")?;
@@ -102,10 +99,6 @@ pub(super) fn run(world: &World, args: &ApspArgs) -> Result<()> {
 }
 
 impl ApspArgs {
-    fn cutoff(&self) -> Option<f64> {
-        self.cutoff.as_ref().map(|cutoff| cutoff.distance)
-    }
-
     fn refuse_what_text_cannot_hold(&self) -> Result<()> {
         let reason = if self.predecessors {
             "a line per pair has no room for the sets of --predecessors"
@@ -144,7 +137,7 @@ fn write_hdf5(world: &World, args: &ApspArgs, request: &PathsRequest) -> Result<
         "predecessors": predecessors,
         "max_hops": max_hops,
         "nearest": nearest,
-        "cutoff": args.cutoff(),
+        "cutoff": args.cutoff,
         "distance_type": layout.distance_type(graph).name(),
     });
     let recorded = args.graph.record(args.running.recorded(graph, ours));

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::input::GraphArgs;
+use super::flags::{GraphArgs, RunArgs, ScoringArgs};
 use super::progress::Progress;
-use super::running::RunArgs;
-use super::scoring::ScoringArgs;
 use super::stats::{Stats, timed, write_trace};
 use super::table;
 use crate::error::{Error, ErrorKind, Result};

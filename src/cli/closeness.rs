@@ -4,10 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::input::GraphArgs;
+use super::flags::{GraphArgs, RunArgs, parse_one_cutoff};
 use super::progress::Progress;
-use super::running::RunArgs;
-use super::scoring::{Cutoff, parse_cutoff};
 use super::stats::{Stats, timed};
 use super::table;
 use crate::error::{Error, Result};
@@ -40,7 +38,7 @@ pub(super) struct ClosenessArgs {
     incoming: bool,
     /// Only vertices at distance at most C, in hops or weights
     #[arg(long, value_name = "C", value_parser = parse_one_cutoff, allow_negative_numbers = true)]
-    cutoff: Option<Cutoff>,
+    cutoff: Option<f64>,
     /// Rows in the table of highest closeness on stdout
     #[arg(long, value_name = "N", default_value_t = 10)]
     top: usize,
@@ -59,13 +57,6 @@ pub(super) struct ClosenessArgs {
     running: RunArgs,
 }
 
-pub(super) fn parse_one_cutoff(text: &str) -> Result<Cutoff, &'static str> {
-    if text.contains(',') {
-        return Err("expected one distance; only bc takes several");
-    }
-    parse_cutoff(text)
-}
-
 pub(super) fn run(world: &World, args: &ClosenessArgs) -> Result<()> {
     let comm = &world.comm;
     if args.checkpoint.is_some() {
@@ -79,9 +70,8 @@ pub(super) fn run(world: &World, args: &ClosenessArgs) -> Result<()> {
     let file = args.output.as_deref().map(ScoreFile::named).transpose()?;
 
     let (graph, read_seconds) = timed(|| args.graph.read(world))?;
-    let cutoff = args.cutoff.as_ref().map(|cutoff| cutoff.distance);
     let options =
-        Options { cutoffs: Vec::from_iter(cutoff), ..args.running.options(world, &graph)? };
+        Options { cutoffs: Vec::from_iter(args.cutoff), ..args.running.options(world, &graph)? };
     let finding = run::closeness(world, &graph, &options, args.incoming, &Progress::new(world));
     let (rows, mut report) = finding.map_err(|error| error.about(&args.graph.path))?;
     log::info!("scored in {:.3} s", report.prepare_seconds + report.compute_seconds);
@@ -103,7 +93,7 @@ pub(super) fn run(world: &World, args: &ClosenessArgs) -> Result<()> {
         ("reached", Column::Whole(&rows.reached)),
     ];
     if let Some(file) = &file {
-        let ours = json!({"incoming": args.incoming, "cutoff": cutoff});
+        let ours = json!({"incoming": args.incoming, "cutoff": args.cutoff});
         let recorded = args.graph.record(args.running.recorded(&graph, ours));
         let write = || file.write_closeness(comm, &graph, &rows.vertices, &columns, &recorded);
         report.write_seconds = timed(write)?.1;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::input::GraphArgs;
+use super::flags::GraphArgs;
 use crate::error::Result;
 use crate::formats::{GraphOutput, ReadOptions};
 use crate::world::World;

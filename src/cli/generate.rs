@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, value_parser};
 
-use super::input::describe;
+use super::flags::describe;
 use crate::error::{Error, Result};
 use crate::formats::GraphOutput;
 use crate::graph::{self, Recipe, Shape};

@@ -3,11 +3,9 @@
 use bytesize::ByteSize;
 use serde_json::{Map, Value, json};
 
-use super::input::GraphArgs;
+use super::flags::{GraphArgs, RunArgs, ScoringArgs};
 use super::progress::describe_layout;
-use super::running::RunArgs;
-use super::scoring::ScoringArgs;
-use super::{flags, table};
+use super::{messages, table};
 use crate::comm::Comm;
 use crate::error::{ErrorKind, Result};
 use crate::formats::ReadOptions;
@@ -73,7 +71,7 @@ pub(super) fn run(world: &World, args: &InfoArgs) -> Result<()> {
         Err(error) if error.kind() == ErrorKind::Resources => {
             facts.add(
                 "memory",
-                flags::in_message(&error.to_string()),
+                messages::with_flags(&error.to_string()),
                 "predicted_peak_bytes",
                 Value::Null,
             );

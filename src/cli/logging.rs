@@ -5,11 +5,12 @@ use std::time::Instant;
 
 use log::{Level, LevelFilter};
 
-use super::flags;
+use super::messages;
 use super::progress::BAR;
 
-/// Says whether this process writes the log. The launcher's word serves until the job is joined.
-pub(super) fn speak(is_root: bool) {
+/// Turns the log on for the root and off for every other rank. It is called first with the rank
+/// that the launcher's variables give, and again once the job has been joined.
+pub(super) fn enable(is_root: bool) {
     log::set_max_level(if is_root { LevelFilter::Trace } else { LevelFilter::Off });
 }
 
@@ -29,7 +30,7 @@ pub(super) fn start(quiet: bool, verbosity: u8) {
         writeln!(
             line,
             "[{seconds:7.2}s] {heading}{}",
-            flags::in_message(&record.args().to_string())
+            messages::with_flags(&record.args().to_string())
         )
     });
     logger.target(env_logger::Target::Pipe(Box::new(AboveTheBar))).init();

@@ -1,4 +1,11 @@
-//! The `mrbc` program: one module per command. Nothing outside this folder depends on it.
+//! The `mrbc` program. Nothing outside this folder depends on it.
+//!
+//! | job | modules |
+//! | --- | --- |
+//! | commands | `bc`, `closeness`, `apsp`, `congest`, `convert`, `info`, `generate`, `manual` |
+//! | their shared flags | `flags` |
+//! | what they report | `table`, `stats`, `progress`, `logging`, `messages` |
+//! | the process | `allocator`, `out_of_memory`, `signals` |
 
 mod allocator;
 mod apsp;
@@ -9,13 +16,11 @@ mod convert;
 mod flags;
 mod generate;
 mod info;
-mod input;
 mod logging;
 mod manual;
+mod messages;
 mod out_of_memory;
 mod progress;
-mod running;
-mod scoring;
 mod signals;
 mod stats;
 mod table;
@@ -107,7 +112,7 @@ pub fn command_line() -> ExitCode {
 /// Joins the job, runs the command, and returns the exit status.
 fn start(Cli { command, common }: Cli, launched_rank: usize) -> u8 {
     logging::start(common.quiet, common.verbose);
-    logging::speak(launched_rank == ROOT);
+    logging::enable(launched_rank == ROOT);
     hdf5::start_library();
     let resources = Resources { threads: common.threads, memory_bytes: common.memory };
     let world = match World::join(&resources) {
@@ -115,7 +120,7 @@ fn start(Cli { command, common }: Cli, launched_rank: usize) -> u8 {
         Err(error) => return fail_unjoined(&error, launched_rank),
     };
     let is_root = world.comm.is_root();
-    logging::speak(is_root);
+    logging::enable(is_root);
     let stop = signals::catch(is_root);
     let outcome = world.install(|world| run(world, command, stop));
     agree(&world, outcome.map_or_else(|error| fail(&error, is_root), |()| 0))
@@ -156,7 +161,7 @@ fn fail(error: &Error, speaks: bool) -> u8 {
         _ => (1, "error"),
     };
     if speaks {
-        let message = flags::in_message(&error.to_string());
+        let message = messages::with_flags(&error.to_string());
         // If stderr is closed, the exit status must still be right.
         let _ = io::stderr().write_all(format!("mrbc: {heading}: {message}\n").as_bytes());
     }

@@ -58,11 +58,14 @@ pub(super) fn describe_layout(ranks: usize, plan: &Summary) -> String {
     format!("{} × {}{replicas}", counted(ranks, "rank"), counted(plan.threads, "thread"))
 }
 
+pub(super) fn kernel_name(plan: &Summary) -> &'static str {
+    if plan.algorithm.uses_vectors() { plan.kernel.name() } else { "scalar" }
+}
+
 impl Observer for Progress {
     fn planned(&self, plan: &Summary) {
         let (layout, algorithm) = (describe_layout(self.ranks, plan), plan.algorithm);
-        let kernel = if algorithm.uses_vectors() { plan.kernel.name() } else { "scalar" };
-        log::info!("{layout}, {kernel} kernel, {} schedule", plan.schedule.name());
+        log::info!("{layout}, {} kernel, {} schedule", kernel_name(plan), plan.schedule.name());
         let manner = match (plan.threads_share, algorithm.is_packed() && plan.width == 1) {
             (true, false) => ", which the threads share",
             (true, true) => ", which the threads share, with no vector instructions",

@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::progress::kernel_name;
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::formats::staged;
@@ -63,7 +64,7 @@ impl Stats {
             sources: report.sources as u64,
             replicas: plan.replicas,
             schedule: plan.schedule.name(),
-            simd: if plan.algorithm.uses_vectors() { plan.kernel.name() } else { "scalar" },
+            simd: kernel_name(plan),
             batches: comm.sum(counters.batches),
             forward_rounds: comm.sum(counters.forward_rounds),
             backward_rounds: comm.sum(counters.backward_rounds),

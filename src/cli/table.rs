@@ -117,7 +117,7 @@ fn digits(score: f64) -> String {
 }
 
 /// Lines of cells in columns, the last set to the right and the others to the left.
-pub(super) fn aligned(rows: &[Vec<String>]) -> String {
+fn aligned(rows: &[Vec<String>]) -> String {
     let columns = rows.first().map_or(0, Vec::len);
     let widest = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
     let widths: Vec<usize> = (0..columns).filter_map(widest).collect();

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::input::GraphArgs;
+use super::flags::GraphArgs;
 use super::stats::{Seconds, Stats, timed};
 use super::table;
 use crate::congest::{self, Algorithm, Bounds, Variant};

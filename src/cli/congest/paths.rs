@@ -7,8 +7,7 @@ use serde_json::Value;
 use crate::congest::{Algorithm, Solution, Variant};
 use crate::error::Result;
 use crate::formats::results::{PathsFile, PathsLayout};
-use crate::graph::Graph;
-use crate::graph::{Distances, Predecessors, Tile, TileSink};
+use crate::graph::{Distances, Graph, Predecessors, Tile, TileSink};
 use crate::world::World;
 
 /// The sources whose rows are written at a time.

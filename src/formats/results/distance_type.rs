@@ -5,7 +5,6 @@ use bytemuck::Pod;
 use crate::formats::hdf5::H5Type;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum DistanceType {
     I8,
     I16,
@@ -31,6 +30,8 @@ macro_rules! with_stored_type {
 pub(super) use with_stored_type;
 
 impl DistanceType {
+    pub(crate) const ALL: [Self; 5] = [Self::I8, Self::I16, Self::I32, Self::F32, Self::F64];
+
     /// The type that holds any distance of a graph.
     pub(crate) fn usual(is_weighted: bool) -> Self {
         if is_weighted { Self::F64 } else { Self::I32 }

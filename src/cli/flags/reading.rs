@@ -12,10 +12,10 @@ use crate::graph::Graph;
 use crate::world::World;
 
 #[derive(Args)]
-pub(super) struct GraphArgs {
+pub(crate) struct GraphArgs {
     /// The graph file: plain, compressed, or in a zip or tar archive
     #[arg(value_name = "GRAPH")]
-    pub(super) path: PathBuf,
+    pub(crate) path: PathBuf,
     /// Read the graph as directed, whatever the file says
     #[arg(long, conflicts_with = "undirected", help_heading = HEADING)]
     directed: bool,
@@ -65,7 +65,7 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 }
 
 impl GraphArgs {
-    pub(super) fn options(&self) -> ReadOptions {
+    pub(crate) fn options(&self) -> ReadOptions {
         ReadOptions {
             directed: (self.directed || self.undirected).then_some(self.directed),
             weighted: self.weighted || self.inverse_weights || self.min_weight.is_some(),
@@ -83,25 +83,26 @@ impl GraphArgs {
     }
 
     /// Adds what a result file records of these flags to `recorded`.
-    pub(super) fn record(&self, mut recorded: Value) -> Value {
+    pub(crate) fn record(&self, mut recorded: Value) -> Value {
         recorded["inverse_weights"] = json!(self.inverse_weights);
         recorded["min_weight"] = json!(self.min_weight);
         recorded
     }
 
-    pub(super) fn read(&self, world: &World) -> Result<Graph> {
+    pub(crate) fn read(&self, world: &World) -> Result<Graph> {
         self.read_with(world, &self.options())
     }
 
     /// Reads the graph, and logs what was understood.
-    pub(super) fn read_with(&self, world: &World, options: &ReadOptions) -> Result<Graph> {
+    pub(crate) fn read_with(&self, world: &World, options: &ReadOptions) -> Result<Graph> {
         let graph = Graph::read(world, &self.path, options)?;
         log::info!("read {}: {}", self.path.display(), describe(&graph));
         Ok(graph)
     }
 }
 
-pub(super) fn describe(graph: &Graph) -> String {
+/// The graph's size and kind, for the log.
+pub(crate) fn describe(graph: &Graph) -> String {
     let (vertices, arcs) = (graph.vertex_count(), graph.arc_count());
     let weights = if graph.is_weighted() { "weighted" } else { "unweighted" };
     if graph.is_directed() {

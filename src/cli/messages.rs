@@ -21,7 +21,7 @@ fn long_flags(command: &Command) -> BTreeSet<String> {
 }
 
 /// `message`, with a flag in place of each option name. Other text in backticks stays.
-pub(super) fn in_message(message: &str) -> String {
+pub(super) fn with_flags(message: &str) -> String {
     let mut rewritten = String::new();
     let mut rest = message;
     while let Some((before, after)) = rest.split_once('`') {
@@ -91,7 +91,7 @@ mod tests {
             ("use `mrbc bc`, `abacus` or `threads`", "use `mrbc bc`, `abacus` or --threads"),
             ("the name a`b needs `format`", "the name a`b needs --format"),
         ] {
-            assert_eq!(in_message(message), printed);
+            assert_eq!(with_flags(message), printed);
         }
     }
 

@@ -1,11 +1,11 @@
-//! The flags that say how to run the engine, shared by `bc`, `apsp` and `info`.
+//! The flags that say how to run the engine, shared by `bc`, `closeness`, `apsp` and `info`.
 
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
+use super::one_of;
 use crate::engine::Schedule;
 use crate::error::Result;
 use crate::formats::read_vertex_list;
@@ -16,8 +16,8 @@ use crate::world::World;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Running")]
-pub(super) struct RunArgs {
-    /// Only these sources: a file with one id or name a line
+pub(crate) struct RunArgs {
+    /// Only these sources: a file with one id or name per line
     #[arg(long, value_name = "FILE", conflicts_with = "sample")]
     sources: Option<PathBuf>,
     /// Only K random sources
@@ -27,7 +27,8 @@ pub(super) struct RunArgs {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     /// packed is the faster; pipelined is the paper's schedule, on the graph as given
-    #[arg(long, default_value = "packed", value_parser = schedule_parser())]
+    #[arg(long, default_value = "packed")]
+    #[arg(value_parser = one_of([Schedule::Packed, Schedule::Pipelined], Schedule::name))]
     schedule: Schedule,
     /// Sources in a batch, at most 64 when packed [default: chosen from the graph and the memory]
     #[arg(long, value_name = "K")]
@@ -40,12 +41,6 @@ pub(super) struct RunArgs {
     no_reduce: bool,
 }
 
-fn schedule_parser() -> impl TypedValueParser<Value = Schedule> {
-    let names = [Schedule::Packed, Schedule::Pipelined].map(Schedule::name);
-    PossibleValuesParser::new(names)
-        .map(move |name| if name == names[0] { Schedule::Packed } else { Schedule::Pipelined })
-}
-
 fn parse_replicas(text: &str) -> Result<Replicas, &'static str> {
     match text {
         "auto" => Ok(Replicas::Auto),
@@ -55,7 +50,7 @@ fn parse_replicas(text: &str) -> Result<Replicas, &'static str> {
 
 impl RunArgs {
     /// The files that the run reads, and that no output may replace.
-    pub(super) fn inputs<'a>(&'a self, graph: &'a Path) -> Vec<&'a Path> {
+    pub(crate) fn inputs<'a>(&'a self, graph: &'a Path) -> Vec<&'a Path> {
         [graph].into_iter().chain(self.sources.as_deref()).collect()
     }
 
@@ -63,7 +58,7 @@ impl RunArgs {
         self.seed.unwrap_or(1)
     }
 
-    pub(super) fn options(&self, world: &World, graph: &Graph) -> Result<Options> {
+    pub(crate) fn options(&self, world: &World, graph: &Graph) -> Result<Options> {
         if self.seed.is_some() && self.sample.is_none() {
             log::warn!("--seed is ignored, because nothing is drawn at random without --sample");
         }
@@ -92,7 +87,7 @@ impl RunArgs {
     }
 
     /// What a result file records of these flags and of the command's own, which are in `more`.
-    pub(super) fn recorded(&self, graph: &Graph, mut more: Value) -> Value {
+    pub(crate) fn recorded(&self, graph: &Graph, mut more: Value) -> Value {
         more["directed"] = json!(graph.is_directed());
         more["weighted"] = json!(graph.is_weighted());
         more["sources"] = json!(self.sources.as_ref().map(|path| path.to_string_lossy()));

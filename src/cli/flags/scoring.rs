@@ -15,7 +15,7 @@ const DEFAULT_DELTA: f64 = 0.1;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scoring")]
-pub(super) struct ScoringArgs {
+pub(crate) struct ScoringArgs {
     /// Divide by the number of pairs, as networkx does by default
     #[arg(long, alias = "normalised")]
     normalized: bool,
@@ -47,15 +47,23 @@ pub(super) struct ScoringArgs {
 
 /// A distance, and how the user typed it.
 #[derive(Clone)]
-pub(super) struct Cutoff {
-    pub(super) distance: f64,
+struct Cutoff {
+    distance: f64,
     text: String,
 }
 
-pub(super) fn parse_cutoff(text: &str) -> Result<Cutoff, &'static str> {
+fn parse_cutoff(text: &str) -> Result<Cutoff, &'static str> {
     let distance = text.trim().parse().ok().filter(|&distance| distance >= 0.0);
     let distance = distance.ok_or("expected a distance of 0 or more; leave it out for no limit")?;
     Ok(Cutoff { distance, text: text.trim().to_owned() })
+}
+
+/// The `--cutoff` of `closeness` and `apsp`.
+pub(crate) fn parse_one_cutoff(text: &str) -> Result<f64, &'static str> {
+    if text.contains(',') {
+        return Err("expected one distance; only bc takes several");
+    }
+    parse_cutoff(text).map(|cutoff| cutoff.distance)
 }
 
 fn parse_fraction(text: &str) -> Result<f64, &'static str> {
@@ -65,7 +73,7 @@ fn parse_fraction(text: &str) -> Result<f64, &'static str> {
 
 impl ScoringArgs {
     /// Refuses what clap cannot, before the graph is read.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         for (place, Cutoff { distance, text }) in self.cutoff.iter().enumerate() {
             if self.cutoff[..place].iter().any(|earlier| earlier.distance == *distance) {
                 return Err(Error::usage(format!(
@@ -77,11 +85,11 @@ impl ScoringArgs {
     }
 
     /// The files that these flags read.
-    pub(super) fn inputs(&self) -> impl Iterator<Item = &Path> {
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &Path> {
         [&self.targets, &self.vertex_weights].into_iter().flatten().map(PathBuf::as_path)
     }
 
-    pub(super) fn options(
+    pub(crate) fn options(
         &self,
         world: &World,
         graph: &Graph,
@@ -116,7 +124,7 @@ impl ScoringArgs {
     }
 
     /// The name of each column of scores.
-    pub(super) fn column_names(&self) -> Vec<String> {
+    pub(crate) fn column_names(&self) -> Vec<String> {
         if self.cutoff.len() < 2 {
             return vec!["betweenness".to_owned()];
         }
@@ -124,7 +132,7 @@ impl ScoringArgs {
     }
 
     /// What a result file records of how its scores were found.
-    pub(super) fn recorded(
+    pub(crate) fn recorded(
         &self,
         graph: &Graph,
         options: &Options,
