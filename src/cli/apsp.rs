@@ -11,7 +11,7 @@ use super::stats::{Stats, timed};
 use crate::engine::Tables;
 use crate::error::{Error, Result};
 use crate::formats::results::{DistanceType, PairsFile, PathsFile, PathsLayout, text_delimiter};
-use crate::formats::staged;
+use crate::formats::{signatures, staged};
 use crate::plan::Options;
 use crate::run::{self, PathsRequest, Report};
 use crate::world::World;
@@ -70,6 +70,9 @@ pub(super) fn run(world: &World, args: &ApspArgs) -> Result<()> {
     }
     let inputs = args.running.inputs(&args.graph.path);
     staged::check_all_writable(&world.comm, &[&Some(output.clone()), &args.stats], &inputs)?;
+    if delimiter.is_none() && !signatures::asks_for_hdf5(output)? {
+        log::warn!("{} will be HDF5; for text, end the name in .csv or .tsv", output.display());
+    }
 
     let (graph, read_seconds) = timed(|| args.graph.read(world))?;
     if graph.is_weighted() && (args.max_hops.is_some() || args.nearest.is_some()) {

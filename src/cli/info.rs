@@ -4,7 +4,7 @@ use bytesize::ByteSize;
 use serde_json::{Map, Value, json};
 
 use super::flags::{GraphArgs, RunArgs, ScoringArgs};
-use super::progress::describe_layout;
+use super::progress::{counted, describe_layout};
 use super::{messages, table};
 use crate::comm::Comm;
 use crate::error::{ErrorKind, Result};
@@ -63,7 +63,8 @@ pub(super) fn run(world: &World, args: &InfoArgs) -> Result<()> {
     match run::predict(world, &graph, &options) {
         Ok(plan) => {
             let (peak, layout) = (plan.predicted_peak_bytes, describe_layout(world.ranks(), &plan));
-            let line = format!("{}, {} sources per batch", plan.algorithm.name(), plan.width);
+            let line =
+                format!("{}, {} per batch", plan.algorithm.name(), counted(plan.width, "source"));
             facts.add("method", line, "batch", json!(plan.width));
             let line = format!("{} per rank at the peak of bc, on {layout}", ByteSize(peak));
             facts.add("memory", line, "predicted_peak_bytes", json!(peak));

@@ -56,3 +56,10 @@ def test_pairs_within_a_cutoff(mrbc, tmp_path, directed, weight):
     lengths = nx.all_pairs_dijkstra_path_length(graph, cutoff=3, weight=weight)
     theirs = {(source, target): far for source, row in lengths for target, far in row.items()}
     assert pairs["distance"].to_dict() == theirs
+
+
+def test_a_name_that_gives_no_format_is_written_as_hdf5_with_a_warning(mrbc, tmp_path):
+    (tmp_path / "graph.txt").write_text("1 2\n")
+    assert "pairs.txt will be HDF5" in mrbc("apsp", "graph.txt", "-o", "pairs.txt").stderr
+    assert h5py.is_hdf5(tmp_path / "pairs.txt")
+    assert "will be HDF5" not in mrbc("apsp", "graph.txt", "-o", "pairs.h5").stderr
