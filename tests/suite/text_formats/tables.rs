@@ -187,6 +187,14 @@ fn flags_name_the_columns() {
 }
 
 #[test]
+fn a_header_above_numbers_stays_one_though_a_vertex_shares_its_name() {
+    read("g.csv", "Source,Target,Weight\nAldi,Target,3\nTarget,Lidl,2\n")
+        .has("Aldi>Target:3 Target>Lidl:2");
+    read("g.txt", "source target capacity\nsource a 3\na sink 2\n").has("source>a:3 a>sink:2");
+    read("g.txt", "source target 1\nsource a 3\n").has("source>target:1 source>a:3");
+}
+
+#[test]
 fn a_first_line_of_names_stays_an_edge() {
     read("g.csv", "ann,bob\nbob,cy\n").has("ann>bob bob>cy").logs("line 1: read as an edge");
     read("g.txt", "ann bob 1\ncy di 2\n").has("ann>bob:1 cy>di:2");

@@ -49,10 +49,16 @@ fn by_name(rows: &[Row], options: &ReadOptions) -> Option<usize> {
         // A title may say "from" and "to", but not above columns that are there.
         let is_there =
             |end| rows.len() == at + 1 || rows[at + 1..].iter().any(|row| end < row.fields.len());
+        // A vertex may be called `Target`, but no edge has a word where all others have a number.
+        let heads_numbers = || {
+            let below: Vec<&Row> = rows[at + 1..].iter().collect();
+            !follows_its_like
+                && (2..row.width()).any(|column| is_above_numbers(row, &below, column))
+        };
         let is_clear = |ends: [usize; 2]| {
             !(is_weak && follows_its_like)
                 && ends.into_iter().all(is_there)
-                && !recurs(&rows[at..], ends)
+                && (!recurs(&rows[at..], ends) || heads_numbers())
         };
         is_asked_for(row, options) || named.or_else(alike).is_some_and(is_clear)
     })
@@ -96,6 +102,13 @@ fn by_contrast(rows: &[Row], options: &ReadOptions) -> Option<usize> {
     Some(at)
 }
 
+/// Whether `row` has a word in a column where the rows `below` it have numbers.
+fn is_above_numbers(row: &Row, below: &[&Row], column: usize) -> bool {
+    is_word(row.get(column))
+        && below.first().is_some_and(|next| is_number(next.get(column)))
+        && !below.iter().any(|row| is_word(row.get(column)))
+}
+
 /// Whether the first row is unlike all those below it.
 fn stands_out(rows: &[Row]) -> bool {
     let [first, below @ ..] = rows else { return false };
@@ -111,11 +124,7 @@ fn stands_out(rows: &[Row]) -> bool {
         return below.len() > 1
             && below.iter().all(|row| is_word(row.get(0)) && is_word(row.get(1)));
     }
-    let contrasts = |column: usize| {
-        is_word(first.get(column))
-            && is_number(below[0].get(column))
-            && !below.iter().any(|row| is_word(row.get(column)))
-    };
+    let contrasts = |column: usize| is_above_numbers(first, &below, column);
     let is_new = |name: &str| !below.iter().any(|row| row.fields.iter().any(|field| field == name));
     let is_usual = |column: usize| {
         let name = first.get(column);
