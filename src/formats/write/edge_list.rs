@@ -58,7 +58,8 @@ fn is_bare_word(name: &str) -> bool {
     let is_special = |character: char| character.is_whitespace() || "\",;".contains(character);
     // A reader looks past separators for the bracket that closes an open one.
     let is_open = name.matches(['(', '[', '{']).count() > name.matches([')', ']', '}']).count();
-    !name.is_empty() && !is_open && !name.starts_with(['#', '%']) && !name.contains(is_special)
+    let starts_comment = name.starts_with(['#', '%']) || name == "//";
+    !name.is_empty() && !is_open && !starts_comment && !name.contains(is_special)
 }
 
 /// Refuses a name that would be read back as something else, or run by a spreadsheet.

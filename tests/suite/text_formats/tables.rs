@@ -275,3 +275,11 @@ fn adjacency_lists_and_matrices_do_not_pass_as_edge_lists() {
     read("g.txt", "2 1 1 1\n3 1 1 1\n4 1 1 1\n").has("2>1:1 3>1:1 4>1:1");
     read("g.txt", "0 1\n1 0\n").has("0>1 1>0").calmly();
 }
+
+#[test]
+fn a_name_that_would_start_a_comment_is_never_written_bare() {
+    let folder = folder_with("g.csv", "source,target\n//,b\nb,c\n");
+    assert!(folder.fail(0, "convert g.csv g.txt", 1).contains("needs quotes"));
+    folder.run(0, "convert g.csv again.csv");
+    convert(&folder, 0, "again.csv").has("//>b b>c");
+}
