@@ -42,7 +42,7 @@ pub enum ErrorKind {
     Cancelled,
 }
 
-/// [`Error`] on the wire. A mirror keeps serde out of the public API.
+/// An [`Error`] as it is sent between ranks. A separate type keeps serde out of the public API.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SentError(#[serde(with = "SentKind")] ErrorKind, String);
 

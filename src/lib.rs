@@ -40,6 +40,7 @@
 //! | --- | --- | --- |
 //! | `mpi` | yes | jobs of several ranks. It needs an MPI library |
 //! | `hdf5` | yes | HDF5 graphs and results. It needs the HDF5 library |
+//! | `parquet` | yes | edge lists in Parquet files |
 //! | `cli` | yes | the `mrbc` program |
 //! | `parallel-hdf5` | no | writing through MPI-IO. It needs a parallel HDF5 |
 

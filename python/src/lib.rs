@@ -1,6 +1,6 @@
 //! `mrbc._native`: the library's entry points on numpy arrays, for the package in `python/mrbc`.
 //!
-//! Vertices cross as their numbers, from 0. What users call them is the package's business.
+//! Vertices are passed as their numbers, from 0. The package maps those to the user's labels.
 
 #![forbid(unsafe_code)]
 

@@ -1,4 +1,4 @@
-//! The library's entry points. Each checks its options, enters the world's threads and starts a run.
+//! The library's entry points. Each starts a run on the world's threads, and returns its result.
 
 mod betweenness;
 mod monitor;

@@ -48,7 +48,7 @@ pub(super) struct ClosenessArgs {
     /// Write the run's figures to this JSON file
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
-    /// Known only so that its refusal can say what to do instead.
+    /// Hidden. It is parsed only so that the error can say what to do instead.
     #[arg(long, hide = true)]
     checkpoint: Option<PathBuf>,
     #[command(flatten)]

@@ -1,4 +1,5 @@
-//! `--stats`: a run's figures as JSON. Scripts depend on the keys, so none is ever removed.
+//! A run's figures: `--stats` as JSON, and `--trace` as CSV. Scripts depend on the keys, so none
+//! is ever removed.
 
 use std::path::Path;
 use std::time::Instant;

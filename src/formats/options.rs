@@ -12,7 +12,7 @@ use crate::graph::Lengths;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Overrides the direction that the file gives. A file that doesn't say is directed.
+    /// Overrides the direction that the file gives. An edge list that doesn't say is directed.
     pub directed: Option<bool>,
     /// Uses the file's weights as lengths. They must be positive and finite.
     pub weighted: bool,

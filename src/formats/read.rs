@@ -1,4 +1,4 @@
-//! The way in to every graph reader.
+//! Chooses the reader for a graph file.
 
 use std::path::Path;
 

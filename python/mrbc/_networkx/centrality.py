@@ -106,7 +106,7 @@ def _edges(G: Any, weight: Any, may_be_reversed: bool = False) -> EdgeList:
 
 @contextmanager
 def _loaded(edges: EdgeList) -> Iterator[Loaded]:
-    """What the library refuses in a graph, such as weights too far apart, networkx may yet run."""
+    """Declines a graph that the library refuses, as networkx may still be able to run it."""
     try:
         yield Loaded.of_edges(edges, Reading(), Machine())
     except ValueError as refusal:

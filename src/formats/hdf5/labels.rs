@@ -61,7 +61,7 @@ fn check_distinct(
         |(later, earlier)| {
             let problem = format!(
                 "this label repeats the one at [{earlier}]; give each vertex its own \
-             (in AnnData, with obs_names_make_unique)"
+                 (in AnnData, with obs_names_make_unique)"
             );
             Err(array.fault_at(later, problem))
         },

@@ -26,6 +26,7 @@ pub(in crate::formats) struct Collector<'a, 'w> {
     pub(super) saw_weights: bool,
     /// The number of links of each kind.
     counts: [u64; 2],
+    /// The remarks that are logged only once, and have been.
     said: Vec<&'static str>,
 }
 
@@ -149,6 +150,7 @@ impl Collector<'_, '_> {
         }
     }
 
+    /// Whether `remark` is yet to be logged. From now on it counts as logged.
     fn is_news(&mut self, remark: &'static str) -> bool {
         let is_news = !self.said.contains(&remark);
         if is_news {

@@ -9,6 +9,7 @@ use super::declared::{MAX_DEPTH, unescaped};
 use super::lines::{Lines, MAX_LINE_BYTES, Place};
 use crate::error::{Error, Result};
 
+/// Takes a document's elements as they open and close.
 pub(super) trait Visitor {
     fn open(&mut self, tag: &Tag) -> Result<()>;
 

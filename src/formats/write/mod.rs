@@ -1,4 +1,4 @@
-//! The way out for a graph: the file's name chooses the format.
+//! Writes a graph in the format that the file's name asks for.
 
 mod edge_list;
 mod matrix_market;

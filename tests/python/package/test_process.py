@@ -1,4 +1,4 @@
-"""A call is a good guest: it can be watched and interrupted, and allows threads and forks."""
+"""A call can be watched and interrupted, and allows other threads and forks."""
 
 import logging
 import multiprocessing

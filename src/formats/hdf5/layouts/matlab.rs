@@ -17,7 +17,7 @@ pub(super) fn shape(node: &Node) -> Result<[u64; 2]> {
 
 pub(super) fn describe(node: Node<'_>, size: u64) -> Result<SparseMatrix<'_>> {
     let pointers = Array::open(&node, "jc")?;
-    pointers.expect_length(size + 1, "one a column, and one more")?;
+    pointers.expect_length(size + 1, "one per column, and one more")?;
     let entry_count = pointers.indices(size..size + 1, i64::MAX as u64, "a position")?[0];
     // A matrix of zeros has neither dataset, and another may have spare room at their ends.
     let open = |name| -> Result<_> {
