@@ -1,4 +1,7 @@
-//! Brandes' sequential algorithm, plain enough to check by eye. `--verify` compares against it.
+//! Brandes' sequential algorithm, plain enough to check by eye.
+//!
+//! `--verify` and the unit tests compare against it, so it shares no code with the engine. It also
+//! searches from the few sources that a hierarchy declines.
 //!
 //! U. Brandes, "A faster algorithm for betweenness centrality", J. Math. Sociol. 25(2), 2001.
 

@@ -1,12 +1,13 @@
-//! Seeded comparisons with the rule for ties, applied to one source at a time.
+//! Seeded comparisons with the sequential [`brandes`], which searches from one source at a time.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
+use crate::brandes;
 use crate::graph::Totals;
 use crate::lanes::{Kernel, Simd};
-use crate::testing::{Expected, Reference, both_ways, graph_of, is_close};
+use crate::testing::{Expected, both_ways, graph_of, is_close};
 
 fn grid(side: usize, mut weight: impl FnMut() -> f64) -> Adjacency {
     let across = (0..side * side).filter(|at| (at + 1) % side != 0).map(|at| (at, at + 1));
@@ -123,12 +124,14 @@ fn rows_agree_with_the_reference() {
         assert!(declined.is_empty());
         let totals = Measurer::new(&hierarchy, best_kernel()).add_up(&starts);
         for (source, (distances, counts)) in rows.into_iter().enumerate() {
-            let expected = Reference::new(&graph, source);
+            let (true_distances, true_counts) = brandes::shortest_paths(&graph, source);
             let parts = |of: Totals| [of.reached as f64, of.distances, of.reciprocals, of.farthest];
             let pairs = parts(totals[source]).into_iter().zip(parts(Totals::of(distances.clone())));
             assert!(pairs.into_iter().all(|(found, expected)| is_close(found, expected)));
-            assert_eq!(counts, expected.counts, "seed {seed}");
-            assert!(distances.iter().zip(&expected.distances).all(|(&a, &b)| is_close(a, b)));
+            let true_counts: Vec<f64> =
+                true_counts.into_iter().map(|count| count.to_f64()).collect();
+            assert_eq!(counts, true_counts, "seed {seed}");
+            assert!(distances.iter().zip(&true_distances).all(|(&a, &b)| is_close(a, b)));
         }
     }
 }
