@@ -43,8 +43,8 @@ impl Allowance {
         Self { work: u64::MAX, bytes, witness_links: 4000, stops_at_growth: false }
     }
 
-    /// Refuses by the counts alone, before any rank need hold the whole graph. Each thread would
-    /// otherwise make so many `searches`.
+    /// Refuses by the counts alone, before any rank need hold the whole graph. `searches` is how
+    /// many each thread would make without a hierarchy.
     pub(crate) fn check_size(
         vertices: u64,
         arcs: u64,

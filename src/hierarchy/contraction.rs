@@ -1,8 +1,8 @@
 //! Removes the vertices from least to most important, and adds shortcuts that keep the distances.
 //!
-//! Each round takes the vertices that come before all of their neighbours. Threads
-//! search for their witnesses on the unchanged graph, and one thread then makes the changes in
-//! vertex order, so the result does not depend on the number of threads.
+//! Each round takes the vertices that come before all of their neighbours. Threads search for their
+//! witnesses on the unchanged graph, and one thread then makes the changes in vertex order, so the
+//! result does not depend on the number of threads.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -12,7 +12,7 @@ use super::witness::{Removal, Searches, Shortcut};
 use super::{Allowance, GaveUp};
 use crate::graph::{Adjacency, TieMargin};
 
-/// A vertex with more neighbours than this is too dear to remove.
+/// A vertex with more neighbours than this is too costly to remove.
 const MOST_NEIGHBOURS: usize = 512;
 
 /// The pair of arcs between two vertices, seen from one of them.

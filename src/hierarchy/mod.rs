@@ -13,6 +13,9 @@
 //! | sweep, per 64 sources | [`climb`], [`sweep`] | the arcs outside pockets, most of them scalar |
 //! | unpack, per batch of sweeps | [`flows`] | the triangles |
 //!
+//! Each thread sweeps through its own [`Scorer`] or [`Measurer`]. Both *decline* a source that has
+//! a tie in doubt or a path count near overflow, and the caller gives it a plain search instead.
+//!
 //! Geisberger, Sanders, Schultes and Delling, "Contraction hierarchies", WEA 2008, and Delling,
 //! Goldberg, Nowatzyk and Werneck, "PHAST", IPDPS 2011, give the method for distances.
 
@@ -20,13 +23,14 @@ mod allowance;
 mod climb;
 mod contraction;
 mod flows;
+mod measurer;
 mod pockets;
+mod scorer;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod witness;
-mod workers;
 
 use std::fmt;
 use std::sync::atomic::AtomicBool;
@@ -34,13 +38,14 @@ use std::sync::atomic::AtomicBool;
 use crate::graph::{Adjacency, TieMargin};
 
 pub(crate) use allowance::Allowance;
-pub(crate) use workers::{Measurer, Scorer, Sums};
+pub(crate) use measurer::Measurer;
+pub(crate) use scorer::{Scorer, Sums};
 
 use contraction::Contraction;
 use pockets::Pockets;
 use tree::Tree;
 
-/// A source.
+/// A source of a sweep.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Start {
     pub(crate) vertex: u64,
@@ -94,8 +99,8 @@ pub(crate) struct Hierarchy {
 }
 
 impl Hierarchy {
-    /// Contracts a whole graph. Its vertices stand for `target_weights` targets, or if there are
-    /// none for one each.
+    /// Contracts a whole graph. Each vertex counts as a target as many times as `target_weights`
+    /// says, or once if that list is empty.
     pub(crate) fn build(
         graph: &Adjacency,
         margin: TieMargin,

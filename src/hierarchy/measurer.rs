@@ -1,106 +1,13 @@
-//! What one thread does with batches of sources: add up their scores, or write out their rows.
-//!
-//! A worker *declines* a source that has a tie in doubt or a path count near overflow. Such a
-//! source gives nothing, and is left to a plain search.
+//! One thread's work on tables: the distances and path counts of batches of sources, row by row.
 
-use super::climb::{finite, most_stops};
-use super::flows::Flows;
-use super::sweep::{Paths, Sweep, UNREACHED};
+use super::climb::finite;
+use super::sweep::{Paths, ROW_BYTES, Sweep, UNREACHED, sweep_bytes};
 use super::{Hierarchy, Start};
 use crate::graph::Totals;
-use crate::lanes::{Counts, ForLanes, Kernel, Lengths, SAFE_COUNT, WIDEST, lanes_in, vectorised};
-use crate::numbers::ExactSum;
+use crate::lanes::{Counts, ForLanes, Kernel, Lengths, SAFE_COUNT, lanes_in, vectorised};
 
 /// The columns of a [`RowPart`]: few enough for their labels to stay in the cache.
 const PART_COLUMNS: usize = 128;
-const ROW_BYTES: usize = WIDEST * size_of::<f64>();
-
-/// What is scored.
-#[derive(Clone, Copy)]
-pub(crate) enum Sums {
-    Vertices,
-    /// A path counts for its target too. For its source, see [`Start::own_share`].
-    VerticesAndTargets,
-    Arcs,
-}
-
-impl Sums {
-    pub(crate) fn of(edges: bool, endpoints: bool) -> Self {
-        match (edges, endpoints) {
-            (true, _) => Self::Arcs,
-            (false, true) => Self::VerticesAndTargets,
-            (false, false) => Self::Vertices,
-        }
-    }
-
-    fn count(self, hierarchy: &Hierarchy) -> usize {
-        match self {
-            Self::Vertices | Self::VerticesAndTargets => hierarchy.tree.positions.len(),
-            Self::Arcs => hierarchy.tree.originals.len(),
-        }
-    }
-}
-
-/// The most memory that the sweeps of one thread take.
-fn sweep_bytes(Hierarchy { tree, .. }: &Hierarchy) -> usize {
-    let labels = tree.height + 1 + most_stops(tree);
-    labels * (3 * ROW_BYTES + 128) + tree.positions.len() * size_of::<u32>()
-}
-
-/// Adds up betweenness.
-pub(crate) struct Scorer<'a> {
-    hierarchy: &'a Hierarchy,
-    sweeper: Box<dyn Sweeper + 'a>,
-    flows: Flows,
-    kind: Sums,
-    /// For each vertex or arc of the graph.
-    pub(crate) sums: Vec<ExactSum>,
-}
-
-impl<'a> Scorer<'a> {
-    /// The most memory that one takes.
-    pub(crate) fn bytes(hierarchy: &Hierarchy, kind: Sums) -> u64 {
-        let Hierarchy { tree, pockets, .. } = hierarchy;
-        let flows = tree.arcs.len() + tree.positions.len() + pockets.splits.len();
-        let sums = kind.count(hierarchy) * size_of::<ExactSum>();
-        (sweep_bytes(hierarchy) + flows * size_of::<f64>() + sums) as u64
-    }
-
-    pub(crate) fn new(hierarchy: &'a Hierarchy, kernel: Kernel, kind: Sums) -> Self {
-        Self {
-            hierarchy,
-            sweeper: kernel.dispatch_widest(NewSweeper(hierarchy)),
-            flows: Flows::new(hierarchy),
-            kind,
-            sums: bytemuck::zeroed_vec(kind.count(hierarchy)),
-        }
-    }
-
-    /// Adds the scores of one batch, and returns the places in it of the sources it declines.
-    ///
-    /// Flows are added in floating point within a batch, and exactly between batches. So the same
-    /// batches give the same bits, whichever workers take them and in whatever order.
-    pub(crate) fn run(&mut self, batch: &[Start]) -> Vec<usize> {
-        let endpoints = matches!(self.kind, Sums::VerticesAndTargets);
-        let mut places: Vec<usize> = (0..batch.len()).collect();
-        let mut declined = Vec::new();
-        loop {
-            let starts: Vec<Start> = places.iter().map(|&place| batch[place]).collect();
-            self.flows.clear();
-            let failed = self.sweeper.score(&starts, endpoints, &mut self.flows);
-            if failed.is_empty() {
-                break;
-            }
-            declined.extend(failed.iter().rev().map(|&failed| places.remove(failed)));
-        }
-        self.flows.unpack(self.hierarchy, endpoints);
-        match self.kind {
-            Sums::Arcs => self.flows.credit_arcs(self.hierarchy, &mut self.sums),
-            _ => self.flows.credit_vertices(self.hierarchy, &mut self.sums),
-        }
-        declined
-    }
-}
 
 /// Some consecutive columns of one source's row.
 pub(crate) struct RowPart<'a> {
@@ -146,11 +53,9 @@ impl<'a> Measurer<'a> {
     }
 }
 
-/// Sweeps with some row type. A list of places has those that failed, ascending.
+/// The methods of [`Measurer`], behind which the kernel's row type is hidden.
 trait Sweeper: Send {
     fn add_up(&mut self, starts: &[Start]) -> Vec<Totals>;
-
-    fn score(&mut self, starts: &[Start], endpoints: bool, flows: &mut Flows) -> Vec<usize>;
 
     fn measure(
         &mut self,
@@ -204,19 +109,6 @@ impl<L: Lengths> Sweeper for Lanes<'_, L> {
             });
         }
         totals
-    }
-
-    fn score(&mut self, starts: &[Start], endpoints: bool, flows: &mut Flows) -> Vec<usize> {
-        let (mut done, mut failed) = (0, Vec::new());
-        while done < starts.len() {
-            let (taken, lanes) = vectorised!(L, {
-                let starts = self.sweep.begin(&starts[done..]);
-                (starts.len(), self.sweep.score(starts, endpoints, flows))
-            });
-            failed.extend(lanes_in(lanes).filter(|&lane| lane < taken).map(|lane| done + lane));
-            done += taken;
-        }
-        failed
     }
 
     fn measure(
