@@ -6,7 +6,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Adjacency, Blocks, Graph, Labels, Size};
+use super::size::check_block_fits;
+use super::{Adjacency, Blocks, Graph, Labels};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::world::World;
@@ -70,11 +71,8 @@ impl<'a> Assembly<'a> {
         let bits = |count: u64| u64::BITS - count.saturating_sub(1).leading_zeros();
         let lengths = (0..world.ranks()).map(|rank| blocks.range(rank).count() as u64);
         let (longest, vertex_count) = (lengths.max().unwrap_or(0), blocks.vertex_count());
+        check_block_fits(world, longest, vertex_count)?;
         let head_bits = bits(vertex_count);
-        if longest > world.memory_bytes / 16 {
-            let size = Size { vertices: vertex_count, arcs: 0, weighted, extra_vertex_bytes: 0 };
-            return Err(size.refusal(world, format!("{vertex_count} vertices")));
-        }
         let most_rows: u64 = 1 << (63 - head_bits.min(63)).min(31);
         if longest > most_rows {
             return Err(Error::resources(format!(

@@ -1,4 +1,4 @@
-//! Moves a graph between ranks.
+//! Copies of a graph: gathered on the root, replicated, or reversed.
 
 use std::borrow::Cow;
 use std::ops::Range;

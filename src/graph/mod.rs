@@ -7,8 +7,8 @@
 mod adjacency;
 mod assemble;
 mod blocks;
-mod build;
 mod copy;
+mod from_lists;
 mod generate;
 mod grouping;
 mod labels;
@@ -27,7 +27,7 @@ use crate::comm::Comm;
 pub(crate) use adjacency::Adjacency;
 pub(crate) use assemble::{Arc, Assembly, Orientation};
 pub(crate) use blocks::Blocks;
-pub use build::WeightOptions;
+pub use from_lists::WeightOptions;
 pub(crate) use generate::{Recipe, Shape, generate};
 pub(crate) use grouping::{KeySorter, group_by_key};
 pub use labels::Label;
@@ -89,6 +89,17 @@ impl Graph {
     /// Whether arcs have lengths other than 1.
     pub fn is_weighted(&self) -> bool {
         self.arcs.weights.is_some()
+    }
+
+    /// The labels of this rank's vertices. The ranks' lists follow each other in rank order.
+    pub fn labels(&self) -> impl Iterator<Item = Label> {
+        self.vertices.clone().map(|vertex| self.label(vertex))
+    }
+
+    /// This rank's arcs as (tail, head, length) in ascending order, or each undirected edge once,
+    /// from its earlier end. Vertices are numbered from 0 in the order of [`Graph::labels`].
+    pub fn edges(&self) -> impl Iterator<Item = (u64, u64, f64)> {
+        self.own_edges().map(|arc| (arc.tail, arc.head, arc.weight))
     }
 
     /// The label of a vertex of this rank's block.

@@ -10,6 +10,8 @@ const PROCESS_BYTES: u64 = 44 << 20;
 /// What a run with the narrowest batches takes, the graph included.
 const RUN_BYTES_PER_VERTEX: u128 = 120;
 const RUN_TO_GRAPH_RATIO: u128 = 6;
+/// Twice a row's offset. No run makes do with less.
+const LEAST_BYTES_PER_VERTEX: u64 = 16;
 
 /// What is known of a graph before it is built.
 pub(crate) struct Size {
@@ -30,7 +32,7 @@ impl Size {
     }
 
     /// Says that `subject` is too large, and which rank count or budget would do for a whole run.
-    pub(super) fn refusal(&self, world: &World, subject: String) -> Error {
+    fn refusal(&self, world: &World, subject: String) -> Error {
         // Before the graph is read nothing is known of its ghosts, so this errs on the large side.
         let run_bytes =
             u128::from(self.vertices) * RUN_BYTES_PER_VERTEX + self.bytes() * RUN_TO_GRAPH_RATIO;
@@ -50,4 +52,14 @@ impl Size {
         let vertex_bytes = u128::from(self.vertices) * u128::from(8 + self.extra_vertex_bytes);
         vertex_bytes + self.arcs * if self.weighted { 16 } else { 8 }
     }
+}
+
+/// Fails if a rank cannot hold a block of `block_length` out of `vertices`, even with no arcs. This
+/// serves where the arcs have not been counted, or the blocks are uneven.
+pub(super) fn check_block_fits(world: &World, block_length: u64, vertices: u64) -> Result<()> {
+    if block_length <= world.memory_bytes / LEAST_BYTES_PER_VERTEX {
+        return Ok(());
+    }
+    let size = Size { vertices, arcs: 0, weighted: false, extra_vertex_bytes: 0 };
+    Err(size.refusal(world, format!("{vertices} vertices")))
 }

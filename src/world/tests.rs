@@ -1,3 +1,5 @@
+//! The threads that a [`World`] runs its work on.
+
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 

@@ -1,6 +1,6 @@
-//! Graphs from a program's own lists.
+//! The library's constructors, which build a graph from the caller's lists of arcs or edges.
 
-use super::{Arc, Assembly, Blocks, Graph, Label, Labels, Lengths, Orientation, Size};
+use super::{Arc, Assembly, Blocks, Graph, Labels, Lengths, Orientation, Size};
 use crate::error::{Error, ErrorKind, Result};
 use crate::world::World;
 
@@ -80,17 +80,6 @@ impl Graph {
         options: &WeightOptions,
     ) -> Result<Self> {
         Self::from_links(world, vertex_count, Orientation::Undirected, edges, Some(options))
-    }
-
-    /// The labels of this rank's vertices. The ranks' lists follow each other in rank order.
-    pub fn labels(&self) -> impl Iterator<Item = Label> {
-        self.vertices.clone().map(|vertex| self.label(vertex))
-    }
-
-    /// This rank's arcs as (tail, head, length) in ascending order, or each undirected edge once,
-    /// from its earlier end. Vertices are numbered from 0 in the order of [`Graph::labels`].
-    pub fn edges(&self) -> impl Iterator<Item = (u64, u64, f64)> {
-        self.own_edges().map(|arc| (arc.tail, arc.head, arc.weight))
     }
 
     /// Without `weights` the graph is unweighted, and every link must weigh 1.

@@ -6,8 +6,8 @@ use rustix::process::{Resource, getrlimit};
 
 use crate::comm::Comm;
 
-#[cfg_attr(not(target_os = "linux"), path = "system/other.rs")]
-#[cfg_attr(target_os = "linux", path = "system/linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "other.rs")]
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
 mod system;
 
 /// Assumed on a system that reports nothing.
