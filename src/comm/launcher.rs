@@ -50,8 +50,8 @@ impl Launch {
         self.rank.is_some_and(|rank| rank > 0 || self.size != Some(1))
     }
 
-    /// Open MPI then ends the process with a message of its own, unless it was built for PMI-2.
-    /// That cannot be asked beforehand.
+    /// If so, Open MPI ends the process with a message of its own, unless it was built for PMI-2.
+    /// There is no way to ask beforehand whether it was.
     fn offers_pmi2_to_open_mpi(&self) -> bool {
         self.by_srun && first_number(&["PMI_FD"]).is_some() && Runtime::is_open_mpi()
     }

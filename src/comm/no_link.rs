@@ -38,7 +38,7 @@ impl Link {
     }
 }
 
-/// Never starts.
+/// Has no values, because [`Self::start`] always fails.
 pub(super) enum Runtime {}
 
 impl Runtime {
@@ -58,7 +58,7 @@ impl Runtime {
     }
 }
 
-/// Never called, because there is no other rank to call it.
+/// A meeting of one replica: nobody calls it, and attending takes no time.
 pub(crate) struct Meeting;
 
 impl Meeting {

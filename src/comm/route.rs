@@ -61,6 +61,13 @@ impl Comm {
         self.reslice(ours, 0..total)
     }
 
+    /// Cuts the root's list `all` into consecutive shares, and returns this rank's, which has
+    /// `length` items. The other ranks give an empty list.
+    pub(crate) fn scatter<T: Pod>(&self, all: &[T], length: usize) -> Vec<T> {
+        let first = self.sum_before(length as u64);
+        self.reslice(all, first..first + length as u64)
+    }
+
     /// Reads the range `wanted` of the list that the ranks' `ours` form in rank order.
     pub(crate) fn reslice<T: Pod>(&self, ours: &[T], wanted: Range<u64>) -> Vec<T> {
         let lengths = self.gather(ours.len() as u64);

@@ -65,7 +65,8 @@ impl Draws {
             stretch: n * (n - 1.0) / pairs(graph, options).max(1.0),
             stage_ends: Vec::new(),
         };
-        // No smaller sample could stop, and one that stops with every X at 1 needs no successor.
+        // The first stage is the smallest sample that could meet the bound. No stage follows one
+        // that would meet it even with every X at 1.
         let mut size = draws.stretch * draws.confidence / (FIRST_LAMBDA * epsilon);
         while n > 2.0 && size <= (exact_cost(graph) * n).min(f64::from(u32::MAX / 2)) {
             let end = (size.ceil() as usize).next_multiple_of(WIDEST);
@@ -78,6 +79,7 @@ impl Draws {
         Some(draws)
     }
 
+    /// Whether even the smallest sample that could stop is cheaper than an exact run.
     pub(super) fn may_pay(&self) -> bool {
         !self.stage_ends.is_empty()
     }
@@ -107,6 +109,7 @@ impl Draws {
         self.stretch * (0..LAMBDAS).map(radius).fold(f64::INFINITY, f64::min)
     }
 
+    /// The plan of the first stage.
     pub(super) fn predict(
         &self,
         world: &World,
@@ -114,10 +117,8 @@ impl Draws {
         options: &Options,
     ) -> Result<Summary> {
         let problem = Problem::of_draws(graph, options, &self.selection(world, graph, options)?);
-        Ok(problem
-            .plan(world, problem.sources[..self.stage_ends[0]].to_vec(), &false.into())?
-            .0
-            .summary)
+        let first_stage = problem.sources[..self.stage_ends[0]].to_vec();
+        Ok(problem.plan(world, first_stage, &false.into())?.0.summary)
     }
 
     /// Samples until the bound holds. Returns `None` as soon as an exact run looks cheaper.
@@ -136,7 +137,7 @@ impl Draws {
         }
         let problem = Problem::of_draws(graph, options, &selection);
         let progress = run.resume(&problem)?;
-        // A checkpoint has looked after every stage but the last that it began.
+        // The saved run has found the bound unmet after every stage but the last that it began.
         let begun = progress.done.iter().rposition(|&done| done).unwrap_or(0);
         let first = self.stage_ends.partition_point(|&end| end <= begun);
         let sources_of = |stage: Range<usize>| &problem.sources[stage];

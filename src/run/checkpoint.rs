@@ -143,7 +143,8 @@ impl<'a> Checkpoint<'a> {
         let words = sources.flat_map(|source| {
             [source.vertex, source.weight.to_bits(), source.own_share.to_bits()]
         });
-        // The first release knows nothing of the question, and refuses a file by this digest.
+        // The digest covers the question too, so that a release which ignores that field of the
+        // header still refuses to resume the file.
         let Question { cutoffs, targets, vertex_weights, error_bound } = self.header.question;
         let question = [cutoffs, targets, vertex_weights, error_bound];
         let question = question.into_iter().filter(|&digest| digest != 0);
@@ -164,6 +165,7 @@ impl<'a> Checkpoint<'a> {
         Ok(())
     }
 
+    /// Whether a save is due.
     pub(super) fn wants_pause(&self) -> bool {
         self.is_told_to_stop() || self.last_save.elapsed() >= self.interval
     }
@@ -203,6 +205,7 @@ impl<'a> Checkpoint<'a> {
     }
 }
 
+/// A digest of each option that changes what is summed, or 0 where the option is not used.
 fn question(options: &Options, selection: &Selection) -> Question {
     let if_used = |is_used: bool, digest: u64| if is_used { digest.max(1) } else { 0 };
     let targets = || selection.targets.iter().flatten();
@@ -223,6 +226,7 @@ fn question(options: &Options, selection: &Selection) -> Question {
     }
 }
 
+/// The first setting in which two runs differ, in words for the refusal.
 fn difference(theirs: &Header, ours: &Header) -> Option<&'static str> {
     let (asked, asking) = (theirs.question, ours.question);
     let checks = [

@@ -147,8 +147,7 @@ pub(crate) fn verify_closeness(
     };
     let sources = comm.route_in_rank_order(rows.vertices.iter().map(|&vertex| (ROOT, vertex)));
     let all: Vec<[f64; 4]> = sources.into_iter().map(plain_row).collect();
-    let first = comm.sum_before(rows.vertices.len() as u64);
-    let ours = comm.reslice(&all, first..first + rows.vertices.len() as u64);
+    let ours = comm.scatter(&all, rows.vertices.len());
     let labels = graph.labels_of(comm, rows.vertices.iter().copied());
 
     comm.agree(ours.into_iter().enumerate().try_for_each(|(row, expected)| {

@@ -12,7 +12,7 @@ use crate::world::World;
 
 pub(crate) struct PathsRequest<'a> {
     pub(crate) graph: &'a Graph,
-    /// Only those that say how to run matter.
+    /// Only the options that say how to run are read, such as the schedule and the batch.
     pub(crate) options: &'a Options,
     /// The vertex of each row of the table.
     pub(crate) sources: &'a [u64],
@@ -89,7 +89,7 @@ fn flood(
     Ok(())
 }
 
-/// (S, h, r)-detection, with lists of `count` sources.
+/// The `count` nearest sources of each vertex, which the paper calls (S, h, r)-detection.
 pub(crate) fn nearest_sources(
     world: &World,
     request: &PathsRequest,

@@ -49,9 +49,7 @@ fn compare(
     sums: &[f64],
     scale: f64,
 ) -> Result<()> {
-    let first = comm.sum_before(scores.len() as u64);
-    let sums = comm.reslice(sums, first..first + scores.len() as u64);
-
+    let sums = comm.scatter(sums, scores.len());
     let agrees = |place: usize| {
         (scores[place] / scale - sums[place]).abs()
             <= RELATIVE_TOLERANCE * sums[place].max(SMALL_SUM)

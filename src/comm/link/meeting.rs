@@ -18,7 +18,7 @@ pub(crate) struct Meeting {
 }
 
 impl Meeting {
-    /// For replicas of so many consecutive ranks.
+    /// Each replica is `replica_ranks` consecutive ranks of `comm`.
     pub(crate) fn new(comm: &Comm, replica_ranks: usize) -> Self {
         let (replica, replicas) = (comm.rank / replica_ranks, comm.size / replica_ranks);
         let parent = replica.checked_sub(1).map(|before| before / CHILDREN);

@@ -59,7 +59,7 @@ struct Member {
     node: u32,
 }
 
-/// Word from `cell`, over a link of so many `arcs`, to the receiver's node or cell `index`.
+/// Tells the receiver that its node or cell `index` is joined to `cell` by this many `arcs`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Contact {
@@ -119,8 +119,8 @@ impl<'a> Level<'a> {
         (rank, (node - self.ids.range(rank).start) as u32)
     }
 
-    /// The next level, whose cells aim to cost no more than `most_cost`, unless a rank's cells
-    /// would have `most_links`.
+    /// The next level, whose cells aim to cost no more than `most_cost`. `None` if the links of
+    /// some rank's cells reach `most_links`.
     pub(super) fn coarsen(
         &self,
         comm: &Comm,

@@ -37,14 +37,14 @@ const CELLS_PER_REGION: usize = 8;
 
 /// What an arc between two ranks adds to the cost of an arc.
 const CUT_ARC_COST: f64 = 4.0;
-/// How long ranks with one region each wait in a round, over how long they work. It falls with the square
-/// root of the number of regions.
+/// How long ranks with one region each wait in a round, over how long they work. It falls with the
+/// square root of the number of regions.
 const WAITING_SHARE: f64 = 1.0;
 /// The greatest load of a rank, over the mean, at which regions are still used.
 const MOST_IMBALANCE: f64 = 1.15;
 
-/// The owner of each vertex that this rank read, if regions are clearly better than stripes
-/// that cut so many arcs.
+/// The owner of each vertex that this rank read, if regions are clearly better than stripes,
+/// which cut `cut_by_stripes` arcs.
 pub(super) fn find(comm: &Comm, graph: &Graph, cut_by_stripes: u64) -> Option<Vec<u32>> {
     let ranks = comm.size() as u64;
     if graph.vertex_count() < LEAST_VERTICES_PER_RANK * ranks
@@ -82,9 +82,8 @@ pub(super) fn find(comm: &Comm, graph: &Graph, cut_by_stripes: u64) -> Option<Ve
     if !comm.any(dealt.is_some()) {
         return None;
     }
-    let first_cell = comm.sum_before(level.costs.len() as u64);
     let all_owners = dealt.map_or(Vec::new(), |dealt| dealt.owners);
-    let mut owners = comm.reslice(&all_owners, first_cell..first_cell + level.costs.len() as u64);
+    let mut owners = comm.scatter(&all_owners, level.costs.len());
     for membership in memberships.into_iter().rev() {
         owners = membership.pass_down(comm, &owners);
     }
