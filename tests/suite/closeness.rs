@@ -1,9 +1,9 @@
 //! `mrbc closeness`.
 
+use crate::support::graphs::{SOME_SOURCES, each_kind};
 use crate::support::program::Outcome;
 use crate::support::reference::Reference;
 use crate::support::{Folder, TestGraph, assert_close};
-use crate::weights::each_kind;
 
 const HEADER: &str = "vertex,closeness,harmonic,eccentricity,reached";
 
@@ -40,7 +40,7 @@ fn expected(
 
 #[test]
 fn every_kind_of_graph_agrees_with_the_reference() {
-    let (folder, some) = (Folder::new(), [41, 3, 17, 4, 58, 20, 21, 22, 9, 30, 0]);
+    let (folder, some) = (Folder::new(), SOME_SOURCES);
     folder.write_sources(&some);
     let mut layouts = [
         (3, "--batch 8"),
@@ -94,8 +94,10 @@ fn threads_that_share_a_batch_pass_verification() {
     let folder = Folder::new();
     folder.write("graph.mtx", TestGraph::random(9000, 70_000, true, 2).matrix_market());
     for ranks in [0, 2] {
-        let command = "closeness graph.mtx --sample 20 --threads 2 --verify -o rows.csv";
-        assert!(folder.run(ranks, command).stderr.contains("verified"));
+        let arguments = "closeness graph.mtx --sample 20 --threads 2 --verify -o rows.csv";
+        let mut command = folder.command(ranks, arguments);
+        let log = Outcome::of(command.env("MRBC_WITHOUT", "private-batches")).succeeded().stderr;
+        assert!(log.contains("which the threads share") && log.contains("verified"), "{log}");
         assert_eq!(written(&folder).len(), 20 * 5);
     }
 }
@@ -127,7 +129,6 @@ fn bad_options_are_refused_before_the_graph_is_read() {
         ("--checkpoint run.ckpt", "--sources"),
         ("-o rows.xlsx", ".csv"),
     ] {
-        let message = folder.fail(0, &format!("closeness absent.txt {flags}"), 2);
-        assert!(message.contains(advice), "{message}");
+        folder.refuse(0, &format!("closeness absent.txt {flags}"), 2, advice);
     }
 }

@@ -5,6 +5,7 @@ use std::process::Command;
 
 use crate::support::program::Outcome;
 use crate::support::reference::Reference;
+use crate::support::stored::{assert_tables, distances};
 use crate::support::{Folder, TestGraph, assert_close};
 
 /// A random graph that a path through all its vertices holds together.
@@ -21,16 +22,21 @@ fn check(graph: &TestGraph, options: &str, ranks: usize) {
     let reference = Reference::new(graph);
     let is_distances_only = options.contains("lenzen-peleg");
     for problem in if is_distances_only { &["apsp"][..] } else { &["apsp", "bc"] } {
-        let command = format!("congest g.mtx --problem {problem} {options} -o o.h5 --stats s.json");
+        let output = if *problem == "bc" { "scores.h5" } else { "paths.h5" };
+        let command =
+            format!("congest g.mtx --problem {problem} {options} -o {output} --stats s.json");
         let [alone, together] = [0, ranks].map(|ranks| {
             let stdout = folder.run(ranks, &command).stdout;
             let context = format!("{command} on {ranks} ranks");
             let mut scores = Vec::new();
             if *problem == "bc" {
-                scores = folder.dataset("o.h5", "betweenness");
+                scores = folder.dataset(output, "betweenness");
                 assert_close(&scores, &reference.scores(), &context);
+            } else if is_distances_only {
+                assert_eq!(distances(&folder), reference.distance.concat(), "{context}");
             } else {
-                assert_paths(&folder, &reference, is_distances_only, &context);
+                let all = Vec::from_iter(0..graph.vertex_count);
+                assert_tables(&folder, &reference, &all, f64::MAX, &context);
             }
             let stats = folder.json("s.json");
             let figure = |key: &str| stats[key].as_u64().unwrap();
@@ -39,25 +45,6 @@ fn check(graph: &TestGraph, options: &str, ranks: usize) {
             (stdout, scores, figure("rounds"), figure("messages"), stats["diameter"].clone())
         });
         assert_eq!(alone, together, "{command}");
-    }
-}
-
-fn assert_paths(folder: &Folder, reference: &Reference, is_distances_only: bool, context: &str) {
-    let distances = folder.dataset::<f64>("o.h5", "distance").into_iter();
-    let distances: Vec<_> = distances.map(|d| if d < 0.0 { f64::INFINITY } else { d }).collect();
-    assert_eq!(distances, reference.distance.concat(), "{context}");
-    if is_distances_only {
-        return;
-    }
-    let counts = folder.dataset::<f64>("o.h5", "path_count");
-    assert_eq!(counts, reference.path_count.concat(), "{context}");
-    let [starts, sizes, list] = ["predecessor_start", "predecessor_count", "predecessor"]
-        .map(|name| folder.dataset::<usize>("o.h5", name));
-    let n = reference.distance.len();
-    for (cell, (start, size)) in starts.into_iter().zip(sizes).enumerate() {
-        let arcs = reference.tight_arcs(cell / n).filter(|&(_, head)| head == cell % n);
-        let expected: Vec<_> = arcs.map(|(tail, _)| tail).collect();
-        assert_eq!(list[start..start + size], expected, "{context}");
     }
 }
 
@@ -152,8 +139,7 @@ fn a_broken_assumption_is_named() {
         (0, "apart.txt --weighted --no-finalizer", 2, "drop --no-finalizer"),
         (0, "apart.txt --problem apsp -o o.csv", 2, "HDF5"),
     ] {
-        let message = folder.fail(ranks, &format!("congest {arguments}"), status);
-        assert!(message.contains(phrase), "{arguments}: {message}");
+        folder.refuse(ranks, &format!("congest {arguments}"), status, phrase);
     }
 }
 

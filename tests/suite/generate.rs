@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::hdf5_graphs::StoredGraph;
+use crate::support::stored::StoredGraph;
 use crate::support::{Folder, TestGraph};
 
 fn generate(arguments: &str) -> StoredGraph {
@@ -138,7 +138,6 @@ fn an_impossible_request_is_refused_at_once() {
         ("kronecker --scale 30 --memory 1G -o g.h5", 1, "a run would fit on 979 ranks"),
         ("kronecker --scale 30 -o absent/g.h5", 1, "folder does not exist"),
     ] {
-        let message = folder.fail(0, &format!("generate {arguments}"), status);
-        assert!(message.contains(expected), "{message}");
+        folder.refuse(0, &format!("generate {arguments}"), status, expected);
     }
 }

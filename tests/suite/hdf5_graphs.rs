@@ -1,48 +1,15 @@
 //! Our HDF5 graph file and `mrbc convert`. Other programs' layouts are in tests/python.
 
 use std::fs;
-use std::process::Command;
 
 use hdf5::types::VarLenUnicode;
 
 use crate::support::Folder;
 use crate::support::program::Outcome;
+use crate::support::stored::StoredGraph;
 
 /// Written by mrbc 0.1.0. Every later release must read it.
 const VERSION_1: &[u8] = include_bytes!("../fixtures/graph-version-1.h5");
-
-/// What a graph file holds beside its labels.
-#[derive(Debug, PartialEq)]
-pub struct StoredGraph {
-    pub pointers: Vec<u64>,
-    pub heads: Vec<u64>,
-    pub values: Vec<f64>,
-    pub directed: bool,
-}
-
-impl StoredGraph {
-    pub fn read(folder: &Folder, name: &str) -> Self {
-        let mut options = hdf5::File::with_options();
-        options.fapl().file_locking(false);
-        let directed = options.open(folder.path(name)).unwrap().attr("directed").unwrap();
-        Self {
-            pointers: folder.dataset(name, "pointers_to_1"),
-            heads: folder.dataset(name, "indices_1"),
-            values: folder.dataset(name, "values"),
-            directed: directed.read_scalar::<u8>().unwrap() == 1,
-        }
-    }
-
-    pub fn degrees(&self) -> impl Iterator<Item = u64> {
-        self.pointers.windows(2).map(|span| span[1] - span[0])
-    }
-
-    pub fn arcs(&self) -> impl Iterator<Item = (usize, usize)> {
-        let tails = self.degrees().enumerate();
-        let tails = tails.flat_map(|(tail, degree)| std::iter::repeat_n(tail, degree as usize));
-        tails.zip(self.heads.iter().map(|&head| head as usize))
-    }
-}
 
 fn folder_with_version_1() -> Folder {
     let folder = Folder::new();
@@ -102,7 +69,7 @@ fn text_output_keeps_what_it_can_and_warns_of_the_rest() {
     );
     assert!(log.contains("renumbers"), "{log}");
 
-    assert!(folder.fail(0, "convert old.h5 edges.txt", 1).contains("needs quotes"));
+    folder.refuse(0, "convert old.h5 edges.txt", 1, "needs quotes");
     let listed = folder.run(0, "generate grid --rows 1 --cols 3 --directed -o /dev/stdout");
     assert_eq!(listed.stdout, "0 1\n1 0\n1 2\n2 1\n");
     assert!(!listed.stderr.contains("warning"), "{}", listed.stderr);
@@ -116,7 +83,7 @@ fn a_file_cut_short_anywhere_is_refused() {
         let message = folder.fail(0, "convert cut.h5 out.h5", 1);
         assert!(message.contains("cut.h5") && message.contains("write it again"), "{message}");
     }
-    assert!(folder.fail(3, "convert cut.h5 out.h5", 1).contains("cut short"));
+    folder.refuse(3, "convert cut.h5 out.h5", 1, "cut short");
 }
 
 #[test]
@@ -126,7 +93,7 @@ fn a_flipped_bit_that_leaves_a_valid_graph_is_caught_by_a_checksum() {
         let mut bytes = VERSION_1.to_vec();
         bytes[memchr::memmem::find(VERSION_1, target).unwrap()] ^= 1;
         folder.write("flipped.h5", bytes);
-        assert!(folder.fail(0, "convert flipped.h5 out.h5", 1).contains("damaged"));
+        folder.refuse(0, "convert flipped.h5 out.h5", 1, "damaged");
     }
 }
 
@@ -134,16 +101,16 @@ fn a_flipped_bit_that_leaves_a_valid_graph_is_caught_by_a_checksum() {
 fn a_file_that_is_not_hdf5_is_told_so() {
     let folder = Folder::new();
     folder.write("old.mat", "MATLAB 5.0 MAT-file, Platform: GLNXA64");
-    assert!(folder.fail(0, "convert old.mat out.h5", 1).contains("-v7.3"));
+    folder.refuse(0, "convert old.mat out.h5", 1, "-v7.3");
     folder.write("edges.txt", "0 1\n");
-    assert!(folder.fail(0, "convert edges.txt out.h5 --format hdf5", 1).contains("not an HDF5"));
+    folder.refuse(0, "convert edges.txt out.h5 --format hdf5", 1, "not an HDF5");
 }
 
 #[test]
 fn the_output_is_checked_before_the_input_is_read() {
     let folder = folder_with_version_1();
-    assert!(folder.fail(0, "convert absent.h5 absent/out.h5", 1).contains("cannot write"));
-    assert!(folder.fail(0, "convert old.h5 ./old.h5", 1).contains("reads that file"));
+    folder.refuse(0, "convert absent.h5 absent/out.h5", 1, "cannot write");
+    folder.refuse(0, "convert old.h5 ./old.h5", 1, "reads that file");
 }
 
 #[test]
@@ -157,11 +124,9 @@ fn a_full_disk_leaves_the_earlier_output() {
         folder.write(output, "earlier");
         let script =
             format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" convert dag.h5 {output}");
-        let mut command = Command::new("sh");
-        command.args(["-c", &script, env!("CARGO_BIN_EXE_mrbc")]).current_dir(folder.path(""));
-        let message = Outcome::of(&mut command).failed(1);
+        let message = Outcome::of(&mut folder.shell(0, &script)).failed(1);
         assert!(message.contains(&format!("cannot write {output}: File too large")), "{message}");
         assert_eq!(folder.read(output), "earlier");
     }
-    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 3, "a draft was left behind");
+    assert_eq!(folder.listing(), ["dag.h5", "out.h5", "out.txt"]);
 }

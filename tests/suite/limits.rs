@@ -2,7 +2,7 @@
 
 use crate::support::program::Outcome;
 use crate::support::reference::Reference;
-use crate::support::{Folder, TestGraph, assert_close};
+use crate::support::{Folder, TestGraph, advised, assert_close};
 
 fn under_limit(folder: &Folder, ranks: usize, mebibytes: u64, arguments: &str) -> Outcome {
     let script = format!("ulimit -v {}; exec \"$0\" {arguments}", mebibytes << 10);
@@ -14,11 +14,6 @@ fn least_limit(folder: &Folder) -> u64 {
     let limits: Vec<u64> = (1..2048).collect();
     let fails = |&limit: &u64| under_limit(folder, 0, limit, "--version").status != Some(0);
     limits[limits.partition_point(fails)]
-}
-
-/// The word of `message` that follows `lead`.
-fn word_after<'a>(message: &'a str, lead: &str) -> &'a str {
-    message.split_once(lead).expect(message).1.split([' ', ',']).next().unwrap()
 }
 
 #[test]
@@ -62,15 +57,15 @@ fn the_budget_that_a_refusal_names_is_enough() {
     let folder = Folder::new();
     let generate = "generate grid --rows 200 --cols 200 -o grid.h5 --memory";
     let message = folder.fail(0, &format!("{generate} 1M"), 1);
-    let budget = word_after(&message, "--memory ");
-    folder.run(0, &format!("{generate} {budget}"));
-    folder.run(0, &format!("bc grid.h5 --sample 2 --threads 1 --verify --memory {budget}"));
+    let budget = advised(&message, "--memory ");
+    folder.run(0, &format!("{generate} {budget}M"));
+    folder.run(0, &format!("bc grid.h5 --sample 2 --threads 1 --verify --memory {budget}M"));
 
     let graph = TestGraph::random(120, 400, true, 1);
     folder.write("graph.mtx", graph.matrix_market());
     let congest = "congest graph.mtx -o scores.csv --memory";
     let message = folder.fail(0, &format!("{congest} 1M"), 1);
-    folder.run(0, &format!("{congest} {}", word_after(&message, "--memory ")));
+    folder.run(0, &format!("{congest} {}M", advised(&message, "--memory ")));
     assert_close(&folder.written_scores(), &Reference::new(&graph).scores(), "congest");
 }
 
@@ -94,8 +89,7 @@ fn the_flags_that_congest_advises_give_the_right_scores() {
         (&apart, "--algorithm pebble", "use --algorithm mrbc", "--algorithm mrbc", &apart),
     ] {
         folder.write("graph.mtx", graph.matrix_market());
-        let message = folder.fail(0, &format!("congest graph.mtx {refused}"), 1);
-        assert!(message.contains(advice), "{message}");
+        folder.refuse(0, &format!("congest graph.mtx {refused}"), 1, advice);
         folder.run(0, &format!("congest graph.mtx {followed} -o scores.csv"));
         assert_close(&folder.written_scores(), &Reference::new(scored).scores(), advice);
     }

@@ -7,6 +7,7 @@ mod congest;
 mod generate;
 mod hdf5_graphs;
 mod hierarchy;
+mod launchers;
 mod limits;
 mod memory;
 mod old_checkpoints;

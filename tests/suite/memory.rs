@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use crate::support::program::Outcome;
-use crate::support::{Folder, TestGraph, assert_close};
+use crate::support::{Folder, TestGraph, advised, assert_close};
 
 fn peak(folder: &Folder) -> f64 {
     let stats = folder.json("stats.json");
@@ -43,13 +43,8 @@ fn a_run_that_cannot_fit_names_a_rank_count_that_does() {
     folder.run(0, "generate grid --rows 1000 --cols 1000 -o graph.h5");
     let run = "bc graph.h5 --sample 1 --threads 1 --memory 110M --stats stats.json";
     let message = folder.fail(0, run, 1);
-    folder.run(advised(&message, "would fit on ").expect(&message), run);
+    folder.run(advised(&message, "would fit on "), run);
     assert!(peak(&folder) <= f64::from(110 << 20));
-}
-
-/// The number that follows `words` in a message.
-fn advised(message: &str, words: &str) -> Option<usize> {
-    message.split(words).nth(1)?.split([' ', 'M']).next()?.parse().ok()
 }
 
 /// Every vertex has arcs to the next two, so a search is as deep as the graph is large.
@@ -84,7 +79,7 @@ fn a_run_stays_within_its_budget_or_is_refused_with_a_budget_that_works() {
         let outcome = Outcome::of(&mut folder.command(0, &command(budget)));
         if outcome.status != Some(0) {
             let message = outcome.failed(1);
-            budget = advised(&message, "--memory ").expect(&message);
+            budget = advised(&message, "--memory ");
             folder.run(0, &command(budget));
             refusals += 1;
         }
@@ -122,7 +117,7 @@ fn a_reduced_checkpoint_is_held_to_the_budget_when_it_resumes() {
     folder.run(0, run);
     let message = folder.fail(0, &format!("{run} --memory {}", (0.7 * peak(&folder)) as u64), 1);
     assert!(message.contains("run.ckpt rests on reductions"), "{message}");
-    let budget = advised(&message, "--memory ").expect(&message);
+    let budget = advised(&message, "--memory ");
     let resumed = folder.run(0, &format!("{run} --memory {budget}M"));
     assert!(resumed.stderr.contains("resuming from run.ckpt"), "{}", resumed.stderr);
     assert!(peak(&folder) <= (budget << 20) as f64);

@@ -1,7 +1,5 @@
-//! Checkpoints that release 0.1.0 (commit 86799c2) wrote when SIGUSR1 stopped it about half way.
-//! Every later release must finish them without starting again.
-//!
-//! Each graph has several blocks, hanging trees, twins, chains of degree 2 and isolated vertices.
+//! Checkpoints that release 0.1.0 wrote part way through a run. Every later release must finish
+//! them without starting again, which pins the file format, the sampling and the reductions.
 
 use std::fs;
 use std::path::Path;
@@ -10,6 +8,7 @@ use crate::support::reference::Reference;
 use crate::support::{Folder, TestGraph, assert_close};
 
 /// The name of a fixture, its options, and the searches that the stopped run had still to do.
+/// Each graph has several blocks, hanging trees, twins, chains of degree 2 and isolated vertices.
 const FIXTURES: [(&str, &str, u64); 5] = [
     ("undirected", "", 117 - 56),
     ("directed", "", 130 - 70),
@@ -48,5 +47,20 @@ fn half_finished_runs_of_the_first_release_resume_where_they_stopped() {
             assert_close(&folder.scores(ranks, &run), &expected, name);
             assert_eq!(folder.json("stats.json")["searches"], searches_left, "{name}");
         }
+    }
+}
+
+#[test]
+fn checkpoints_of_format_version_1_still_resume() {
+    let fixtures = format!("{}/tests/fixtures/checkpoint-version-1", env!("CARGO_MANIFEST_DIR"));
+    let folder = Folder::new();
+    fs::copy(format!("{fixtures}/graph.txt"), folder.path("graph.txt")).unwrap();
+    for (name, options) in
+        [("blocks", "--undirected"), ("directed", ""), ("edges", "--edges --sample 400")]
+    {
+        fs::copy(format!("{fixtures}/{name}.ckpt"), folder.path("run.ckpt")).unwrap();
+        let log =
+            folder.run(2, &format!("bc graph.txt {options} --checkpoint run.ckpt --verify")).stderr;
+        assert!(log.contains("resuming from run.ckpt") && log.contains("verified"), "{log}");
     }
 }

@@ -99,7 +99,7 @@ fn a_checkpoint_serves_one_run_at_a_time() {
     let folder = with_path();
     let (mut first, mut pipe) = start_reading(&folder, 0);
     let second = "bc path.txt --checkpoint run.ckpt";
-    assert!(folder.fail(2, second, 1).contains("another run is using it"));
+    folder.refuse(2, second, 1, "another run is using it");
     pipe.write_all(b"0 1\n1 2\n").unwrap();
     drop(pipe);
     assert!(first.wait().unwrap().success());

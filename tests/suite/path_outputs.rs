@@ -2,14 +2,13 @@
 
 use std::fmt::Write;
 
-use crate::scores::layers;
+use crate::support::graphs::{SOME_SOURCES, each_kind};
 use crate::support::reference::Reference;
 use crate::support::{Folder, TestGraph};
-use crate::weights::each_kind;
 
 #[test]
 fn text_has_the_pairs_within_the_cutoff_in_order() {
-    let (folder, some) = (Folder::new(), [41, 3, 17, 4, 58, 20, 21, 22, 9, 30, 0]);
+    let (folder, some) = (Folder::new(), SOME_SOURCES);
     folder.write_sources(&some);
     let mut layouts = [
         (4, "--replicas 2 --batch 5"),
@@ -62,7 +61,7 @@ fn text_keeps_names_ties_and_huge_counts() {
     let lines = "\"a,b\",\"a,b\",0.0\n\"a,b\",'=c,0.1\n\"a,b\",d,0.30000000000000004\n";
     assert_eq!(folder.run(2, command).stdout, format!("source,target,distance\n{lines}"));
 
-    folder.write("layers.mtx", layers().matrix_market());
+    folder.write("layers.mtx", TestGraph::layers(330, 10).matrix_market());
     folder.write_sources(&[0]);
     folder.run(0, "apsp layers.mtx --sources sources.txt --counts -o pairs.tsv");
     let text = folder.read("pairs.tsv");
@@ -104,8 +103,7 @@ fn a_distance_that_does_not_fit_leaves_the_old_file() {
         (0, "half.txt --weighted --distance-type i32", "0.5 does not fit in i32"),
         (0, "vast.txt --weighted --distance-type f32", "use --distance-type f64"),
     ] {
-        let message = folder.fail(ranks, &format!("apsp {arguments} -o paths.h5"), 1);
-        assert!(message.contains(advice), "{message}");
+        folder.refuse(ranks, &format!("apsp {arguments} -o paths.h5"), 1, advice);
         assert_eq!(folder.read("paths.h5"), "before");
         assert_eq!(folder.listing(), ["half.txt", "path.mtx", "paths.h5", "vast.txt"]);
     }
@@ -121,7 +119,6 @@ fn bad_options_are_refused_before_the_graph_is_read() {
         ("--predecessors -o pairs.csv", ".h5"),
         ("--nearest 2 -o -", ".h5"),
     ] {
-        let message = folder.fail(0, &format!("apsp absent.txt {flags}"), 2);
-        assert!(message.contains(advice), "{message}");
+        folder.refuse(0, &format!("apsp absent.txt {flags}"), 2, advice);
     }
 }

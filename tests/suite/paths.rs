@@ -1,59 +1,12 @@
-//! `mrbc apsp`.
+//! `mrbc apsp`: HDF5 tables of distances, counts, predecessors and nearest sources.
 
-use crate::scores::layers;
+use crate::support::graphs::{SOME_SOURCES, each_kind};
 use crate::support::reference::Reference;
+use crate::support::stored::{assert_tables, distances};
 use crate::support::{Folder, TestGraph, assert_close, shared};
-use crate::weights::each_kind;
-
-/// `/distance`, with infinity for -1.
-fn distances(folder: &Folder) -> Vec<f64> {
-    let stored = folder.dataset::<f64>("paths.h5", "distance");
-    stored
-        .into_iter()
-        .map(|distance| if distance == -1.0 { f64::INFINITY } else { distance })
-        .collect()
-}
-
-fn check_tables(
-    folder: &Folder,
-    graph: &TestGraph,
-    sources: &[usize],
-    max_hops: f64,
-    context: &str,
-) {
-    let (reference, n) = (Reference::new(graph), graph.vertex_count);
-    let cells = || sources.iter().flat_map(|&source| (0..n).map(move |vertex| (source, vertex)));
-    let within = |(source, vertex): (usize, usize)| reference.distance[source][vertex] <= max_hops;
-    let table = |of: &[Vec<f64>], beyond: f64| -> Vec<f64> {
-        cells().map(|cell| if within(cell) { of[cell.0][cell.1] } else { beyond }).collect()
-    };
-    let ids: Vec<_> = sources.iter().map(|source| source + 1).collect();
-    assert_eq!(folder.dataset::<usize>("paths.h5", "source"), ids);
-    assert_eq!(distances(folder), table(&reference.distance, f64::INFINITY), "{context}");
-    assert_eq!(
-        folder.dataset::<f64>("paths.h5", "path_count"),
-        table(&reference.path_count, 0.0),
-        "{context}"
-    );
-
-    let column = |name| folder.dataset::<usize>("paths.h5", name);
-    let (starts, counts, flat) =
-        (column("predecessor_start"), column("predecessor_count"), column("predecessor"));
-    for (cell, (source, vertex)) in cells().enumerate() {
-        let arcs = reference
-            .tight_arcs(source)
-            .filter(|&(_, head)| head == vertex && within((source, vertex)));
-        let expected: Vec<_> = arcs.map(|(tail, _)| tail).collect();
-        assert_eq!(
-            flat[starts[cell]..][..counts[cell]],
-            expected,
-            "{context}: from {source} to {vertex}"
-        );
-    }
-}
 
 fn tables_agree(schedule: &str, seed: u64) {
-    let (folder, some) = (Folder::new(), [41, 3, 17, 4, 58, 20, 21, 22, 9, 30, 0]);
+    let (folder, some) = (Folder::new(), SOME_SOURCES);
     folder.write_sources(&some);
     let mut layouts =
         [(3, "--batch 8"), (0, ""), (4, "--replicas 2 --batch 3"), (2, "--threads 2")]
@@ -71,7 +24,7 @@ fn tables_agree(schedule: &str, seed: u64) {
                 "apsp graph.mtx {weighted} --schedule {schedule} {flag} {limit} {layout} -o paths.h5"
             );
             folder.run(ranks, &format!("{command} --counts --predecessors"));
-            check_tables(&folder, &graph, sources, max_hops, &command);
+            assert_tables(&folder, &Reference::new(&graph), sources, max_hops, &command);
             if flag.is_empty() {
                 let with_counts = distances(&folder);
                 folder.run(ranks, &command);
@@ -96,7 +49,13 @@ fn sources_that_start_late_keep_their_distances() {
     let (folder, graph) = (Folder::new(), TestGraph::random(200, 420, true, 6));
     folder.write("graph.mtx", graph.matrix_market());
     folder.run(2, "apsp graph.mtx --counts --predecessors -o paths.h5");
-    check_tables(&folder, &graph, &(0..200).collect::<Vec<_>>(), f64::MAX, "200 sources");
+    assert_tables(
+        &folder,
+        &Reference::new(&graph),
+        &(0..200).collect::<Vec<_>>(),
+        f64::MAX,
+        "200 sources",
+    );
 }
 
 #[test]
@@ -130,7 +89,7 @@ fn each_vertex_gets_its_nearest_sources_in_order() {
 #[test]
 fn a_count_beyond_f64_is_stored_as_minus_its_logarithm() {
     let folder = Folder::new();
-    folder.write("layers.mtx", layers().matrix_market());
+    folder.write("layers.mtx", TestGraph::layers(330, 10).matrix_market());
     folder.write_sources(&[0, 3000]);
     folder.run(2, "apsp layers.mtx --sources sources.txt --counts -o paths.h5");
     let counts = folder.dataset::<f64>("paths.h5", "path_count");

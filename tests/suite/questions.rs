@@ -163,7 +163,8 @@ fn a_bounded_sample_is_the_same_on_any_layout_and_after_a_checkpoint() {
 #[test]
 fn a_tight_bound_gets_an_exact_run() {
     let folder = Folder::new();
-    // The first is too small to sample at all. The second shows only in its first stage that it varies too much.
+    // The first is too small to sample at all. The second shows only in its first stage that it
+    // varies too much.
     for (graph, epsilon) in [(TestGraph::grid(9, 9), 0.001), (TestGraph::path(1000, false), 0.1)] {
         folder.write("graph.mtx", graph.matrix_market());
         let exact = folder.scores(0, "graph.mtx");
@@ -189,8 +190,7 @@ fn a_checkpoint_refuses_another_question() {
         ("--epsilon 0.1", "--epsilon 0.1 --delta 0.2", "--delta"),
     ] {
         folder.run(0, &format!("bc path.txt --checkpoint run.ckpt {first}"));
-        let message = folder.fail(0, &format!("bc path.txt --checkpoint run.ckpt {second}"), 1);
-        assert!(message.contains(named), "{message}");
+        folder.refuse(0, &format!("bc path.txt --checkpoint run.ckpt {second}"), 1, named);
         std::fs::remove_file(folder.path("run.ckpt")).unwrap();
     }
 }

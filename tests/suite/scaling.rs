@@ -4,10 +4,6 @@ use crate::support::program::Outcome;
 use crate::support::reference::Reference;
 use crate::support::{Folder, TestGraph, assert_close};
 
-fn stat(folder: &Folder, key: &str) -> u64 {
-    folder.json("stats.json")[key].as_u64().unwrap()
-}
-
 /// Runs `mrbc ARGUMENTS` with its threads sharing each batch.
 fn run_shared(folder: &Folder, ranks: usize, arguments: &str) {
     let mut command = folder.command(ranks, &format!("{arguments} --stats stats.json"));
@@ -15,18 +11,11 @@ fn run_shared(folder: &Folder, ranks: usize, arguments: &str) {
     assert_eq!(folder.json("stats.json")["threads_share_batch"], true);
 }
 
-/// So many `layers` of three vertices, each joined to all of the next. Counts triple in each.
-fn layered(layers: usize) -> TestGraph {
-    let ends =
-        (3..3 * layers).flat_map(|head| (0..3).map(move |tail| (head / 3 * 3 - 3 + tail, head)));
-    TestGraph::new(3 * layers, true, ends)
-}
-
 #[test]
 fn counts_of_every_width_cross_ranks_whole() {
     let folder = Folder::new();
     // The counts pass 2^8, 2^16, 2^32 and 2^53 on the way.
-    let graph = layered(40);
+    let graph = TestGraph::layers(40, 3);
     folder.write("graph.mtx", graph.matrix_market());
     let reference = Reference::new(&graph);
     for (ranks, threads, batch) in [(2, 1, 64), (3, 2, 8), (5, 1, 16)] {
@@ -51,7 +40,7 @@ fn masks_first_send_less_than_every_count_would() {
     let bytes = |schedule: &str| {
         let run = format!("bc graph.h5 --sample 64 --batch 64 --threads 1 --schedule {schedule}");
         folder.run(8, &format!("{run} --stats stats.json"));
-        (stat(&folder, "bytes_sent"), stat(&folder, "messages"))
+        (folder.stat("bytes_sent"), folder.stat("messages"))
     };
     // A pipelined message is for one source, so its count alone would be 8 bytes.
     let (packed, (_, one_source_messages)) = (bytes("packed").0, bytes("pipelined"));
@@ -67,7 +56,7 @@ fn sources_in_flight_share_their_exchanges_at_any_width() {
     for batch in ["", "--batch 1", "--batch 8"] {
         let run = format!("graph.mtx --sample 16 --threads 1 --stats stats.json {batch}");
         assert_close(&folder.scores(2, &run), &expected, batch);
-        assert!(stat(&folder, "exchanges") <= 2 * 3000 + 2, "{batch}");
+        assert!(folder.stat("exchanges") <= 2 * 3000 + 2, "{batch}");
     }
 }
 
@@ -78,7 +67,7 @@ fn threads_add_no_messages() {
     folder.run(3, "bc graph.mtx --batch 8 --threads 4 --stats stats.json");
     let stats = folder.json("stats.json");
     for parcels in stats["rank_parcels"].as_array().unwrap() {
-        assert!(parcels.as_u64().unwrap() <= 2 * stat(&folder, "exchanges"), "{stats}");
+        assert!(parcels.as_u64().unwrap() <= 2 * folder.stat("exchanges"), "{stats}");
     }
 }
 
@@ -148,7 +137,7 @@ fn a_trace_has_a_row_for_each_exchange() {
     let bytes =
         trace.lines().skip(1).map(|row| row.split(',').nth(2).unwrap().parse::<u64>().unwrap());
     let bytes: Vec<u64> = bytes.collect();
-    assert_eq!(bytes.len() as u64, stat(&folder, "exchanges"));
-    let (busiest, all) = (bytes.iter().sum::<u64>(), stat(&folder, "bytes_sent"));
+    assert_eq!(bytes.len() as u64, folder.stat("exchanges"));
+    let (busiest, all) = (bytes.iter().sum::<u64>(), folder.stat("bytes_sent"));
     assert!(3 * busiest >= all && busiest <= all, "{busiest} of {all}");
 }

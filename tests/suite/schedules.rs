@@ -14,8 +14,7 @@ fn counts(
     folder.write_sources(sources);
     folder
         .run(ranks, &format!("{command} --sources sources.txt --batch {batch} --stats stats.json"));
-    let stats = folder.json("stats.json");
-    let count = |key: &str| stats[key].as_u64().unwrap() as usize;
+    let count = |key: &str| folder.stat(key) as usize;
     assert_eq!(count("messages") > 0, ranks > 1);
     assert_eq!(
         count("backward_rounds"),

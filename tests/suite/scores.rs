@@ -105,9 +105,8 @@ fn a_round_larger_than_the_buffers_takes_several_exchanges() {
     let folder = Folder::new();
     folder.run(0, "generate random --vertices 20000 --degree 5 -o graph.h5");
     folder.run(3, "bc graph.h5 --sample 64 --batch 64 --edges --verify --stats stats.json");
-    let stats = folder.json("stats.json");
-    let count = |key: &str| stats[key].as_u64().unwrap();
-    assert!(count("exchanges") > count("forward_rounds") + count("backward_rounds") + 4, "{stats}");
+    let rounds = folder.stat("forward_rounds") + folder.stat("backward_rounds");
+    assert!(folder.stat("exchanges") > rounds + 4, "{}", folder.json("stats.json"));
 }
 
 #[test]
@@ -120,19 +119,10 @@ fn grids_whose_counts_overflow_64_bits() {
     }
 }
 
-/// 330 layers of 10 vertices, with every arc from each layer to the next.
-pub fn layers() -> TestGraph {
-    TestGraph::new(
-        3300,
-        true,
-        (0..3290).flat_map(|tail| (0..10).map(move |to| (tail, tail / 10 * 10 + 10 + to))),
-    )
-}
-
 #[test]
 fn layers_whose_counts_overflow_f64() {
     let folder = Folder::new();
-    folder.write("layers.mtx", layers().matrix_market());
+    folder.write("layers.mtx", TestGraph::layers(330, 10).matrix_market());
     let expected: Vec<f64> =
         (0..3300).map(|vertex| f64::from(10 * (vertex / 10) * (329 - vertex / 10))).collect();
     assert_close(&folder.scores(0, "layers.mtx"), &expected, "all sources");
@@ -158,7 +148,8 @@ fn layers_whose_counts_overflow_f64() {
 fn counts_of_one_round_may_differ_by_more_than_the_range_of_f64() {
     // A plain path runs beside the layers, from the same source to the same last vertex.
     let beside = (3300..3628).map(|tail| (tail, tail + 1)).chain([(0, 3300), (3628, 3299)]);
-    let graph = TestGraph::new(3629, true, layers().arcs.into_keys().chain(beside));
+    let graph =
+        TestGraph::new(3629, true, TestGraph::layers(330, 10).arcs.into_keys().chain(beside));
     let folder = Folder::new();
     folder.write("graph.mtx", graph.matrix_market());
     folder.write_sources(&[0]);

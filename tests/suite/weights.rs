@@ -1,21 +1,11 @@
 //! Weighted scores, and every scoring option on every kind of graph.
 
+use crate::support::graphs::{SOME_SOURCES, each_kind};
 use crate::support::reference::Reference;
-use crate::support::{Folder, TestGraph, assert_close};
-
-/// Light weights make many ties.
-pub fn each_kind(seed: u64) -> [(TestGraph, &'static str); 5] {
-    [
-        (TestGraph::random(60, 150, true, seed), ""),
-        (TestGraph::random(60, 80, false, seed), ""),
-        (TestGraph::dag(60, 200, seed).weighted(3, seed), "--weighted"),
-        (TestGraph::random(60, 170, true, seed).weighted(3, seed), "--weighted"),
-        (TestGraph::random(60, 90, false, seed).weighted(3, seed), "--weighted"),
-    ]
-}
+use crate::support::{Folder, assert_close};
 
 fn options_agree(schedule: &str, seed: u64) {
-    let (folder, some) = (Folder::new(), [41, 3, 17, 4, 58, 20, 21, 22, 9, 30, 0]);
+    let (folder, some) = (Folder::new(), SOME_SOURCES);
     folder.write_sources(&some);
     let mut layouts =
         [(2, ""), (3, "--threads 2"), (0, ""), (4, "--replicas 2"), (7, "")].into_iter().cycle();
@@ -104,7 +94,7 @@ fn a_weight_lost_in_rounding_is_refused() {
         assert!(message.contains("graph.txt") && message.contains("1e-23"), "{message}");
     }
     folder.write("heavy.txt", "0 1 1e308\n1 2 1e308\n2 0 1e308");
-    assert!(folder.fail(0, "bc heavy.txt --weighted", 1).contains("1e308"));
+    folder.refuse(0, "bc heavy.txt --weighted", 1, "1e308");
 }
 
 #[test]
@@ -112,7 +102,7 @@ fn a_weight_that_is_no_length_is_refused_with_its_line() {
     let folder = Folder::new();
     for weight in ["0", "-1", "nan", "inf", ""] {
         folder.write("graph.txt", format!("0 1 1\n1 2 {weight}\n2 3 1\n"));
-        assert!(folder.fail(0, "bc graph.txt --weighted", 1).contains("line 2"), "{weight}");
+        folder.refuse(0, "bc graph.txt --weighted", 1, "line 2");
     }
 }
 

@@ -137,9 +137,7 @@ fn lenzen_peleg_sends_for_a_source_more_than_once() {
 #[test]
 fn path_counts_pass_f64() {
     let (layers, width) = (660, 3);
-    let ends = (width..layers * width)
-        .flat_map(|head| (0..width).map(move |place| ((head / width - 1) * width + place, head)));
-    let graph = TestGraph::new(layers * width, true, ends);
+    let graph = TestGraph::layers(layers, width);
     let variant = Variant { algorithm: WITHOUT_FINALIZER, betweenness: true, knows_n: true };
     for (vertex, score) in run(&graph, variant).0.scores.unwrap().into_iter().enumerate() {
         let layer = vertex / width;

@@ -61,6 +61,13 @@ impl TestGraph {
         Self::new(count, false, across.chain(down))
     }
 
+    /// `count` layers of `width` vertices, with every arc from each layer to the next. Path counts
+    /// grow `width` times with each layer.
+    pub fn layers(count: usize, width: usize) -> Self {
+        let into = |head: usize| (0..width).map(move |at| ((head / width - 1) * width + at, head));
+        Self::new(count * width, true, (width..count * width).flat_map(into))
+    }
+
     /// The same graph with random weights from 1 to `heaviest`.
     pub fn weighted(mut self, heaviest: u32, seed: u64) -> Self {
         let mut random = Pcg64::seed_from_u64(seed);
@@ -94,3 +101,18 @@ impl TestGraph {
         text
     }
 }
+
+/// A graph of 60 vertices for each method of search, with the flag that it needs. The weights are
+/// small, so that many paths tie.
+pub fn each_kind(seed: u64) -> [(TestGraph, &'static str); 5] {
+    [
+        (TestGraph::random(60, 150, true, seed), ""),
+        (TestGraph::random(60, 80, false, seed), ""),
+        (TestGraph::dag(60, 200, seed).weighted(3, seed), "--weighted"),
+        (TestGraph::random(60, 170, true, seed).weighted(3, seed), "--weighted"),
+        (TestGraph::random(60, 90, false, seed).weighted(3, seed), "--weighted"),
+    ]
+}
+
+/// Some vertices of the graphs of [`each_kind`], out of order.
+pub const SOME_SOURCES: [usize; 11] = [41, 3, 17, 4, 58, 20, 21, 22, 9, 30, 0];

@@ -4,6 +4,7 @@ pub mod graphs;
 pub mod launch;
 pub mod program;
 pub mod reference;
+pub mod stored;
 
 pub use graphs::TestGraph;
 pub use program::Folder;
@@ -16,6 +17,13 @@ pub fn assert_close(found: &[f64], expected: &[f64], context: &str) {
         let close = found == expected || (found - expected).abs() <= 1e-9 * expected.abs().max(1.0);
         assert!(close, "{context}: value {index} is {found}, not {expected}");
     }
+}
+
+/// The whole number that follows `lead` in a refusal, such as the MiB after `--memory `.
+#[track_caller]
+pub fn advised(message: &str, lead: &str) -> usize {
+    let (_, rest) = message.split_once(lead).expect(message);
+    rest.split([' ', 'M']).next().unwrap().parse().expect(message)
 }
 
 /// A file of the reference data beside the project.

@@ -37,11 +37,20 @@ impl Folder {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
-    /// A whole dataset of an HDF5 file, flattened.
-    pub fn dataset<T: hdf5::H5Type>(&self, file: &str, name: &str) -> Vec<T> {
+    /// A whole number in `stats.json`.
+    pub fn stat(&self, key: &str) -> u64 {
+        self.json("stats.json")[key].as_u64().expect(key)
+    }
+
+    pub fn hdf5(&self, name: &str) -> hdf5::File {
         let mut options = hdf5::File::with_options();
         options.fapl().file_locking(false);
-        options.open(self.path(file)).unwrap().dataset(name).unwrap().read_raw().unwrap()
+        options.open(self.path(name)).unwrap()
+    }
+
+    /// A whole dataset of an HDF5 file, flattened.
+    pub fn dataset<T: hdf5::H5Type>(&self, file: &str, name: &str) -> Vec<T> {
+        self.hdf5(file).dataset(name).unwrap().read_raw().unwrap()
     }
 
     /// `mrbc ARGUMENTS` under `mpirun -n RANKS`, or with no launcher if `ranks` is 0.
@@ -69,6 +78,13 @@ impl Folder {
     #[track_caller]
     pub fn fail(&self, ranks: usize, arguments: &str, status: i32) -> String {
         Outcome::of(&mut self.command(ranks, arguments)).failed(status)
+    }
+
+    /// As [`Self::fail`], where the message must contain `clue`.
+    #[track_caller]
+    pub fn refuse(&self, ranks: usize, arguments: &str, status: i32, clue: &str) {
+        let message = self.fail(ranks, arguments, status);
+        assert!(message.contains(clue), "{arguments}: {clue:?} is not in: {message}");
     }
 
     /// The scores that `mrbc bc ARGUMENTS` writes.
