@@ -30,7 +30,7 @@ SWITCHES = [
     "ordering",
     "prefetching",
     "arc-log",
-    "scalar-kernel",
+    "lone-batches",
     "private-batches",
 ]
 # Each graph of the table of techniques, and whether its run is exact.

@@ -72,8 +72,7 @@ mod testing;
 mod world;
 
 pub use api::{
-    Direction, Monitor, Scores, betweenness, closeness, distances, edge_betweenness,
-    vertex_betweenness,
+    Direction, Scores, betweenness, closeness, distances, edge_betweenness, vertex_betweenness,
 };
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -83,6 +82,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use formats::{Delimiter, Format, ReadOptions};
 pub use graph::{Graph, Label, WeightOptions};
 pub use lanes::Simd;
-pub use plan::{Options, Replicas, Sources};
+pub use plan::{Monitor, Options, Replicas, Sources};
 pub use run::{Closeness, DistanceMatrix};
 pub use world::{Resources, World};

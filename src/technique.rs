@@ -18,8 +18,8 @@ pub(crate) enum Technique {
     ArcLog,
     /// Several stripes per rank.
     Striping,
-    /// A kernel of its own for batches of one source.
-    ScalarKernel,
+    /// A simpler log for a thread that has the whole graph and a batch to itself.
+    LoneBatches,
     /// A batch for each thread. Without it the threads always share one.
     PrivateBatches,
 }
@@ -31,7 +31,7 @@ const NAMES: [&str; 8] = [
     "prefetching",
     "arc-log",
     "striping",
-    "scalar-kernel",
+    "lone-batches",
     "private-batches",
 ];
 
@@ -46,6 +46,8 @@ impl Techniques {
     pub(crate) fn without(comm: &Comm, list: &str) -> Result<Self> {
         let mut switched_off = 0;
         for entry in list.split(',').map(str::trim).filter(|entry| !entry.is_empty()) {
+            // Released scripts know lone batches by this name.
+            let entry = if entry == "scalar-kernel" { "lone-batches" } else { entry };
             match NAMES.iter().position(|&name| name == entry) {
                 Some(technique) => switched_off |= 1 << technique,
                 None => log::warn!(

@@ -11,14 +11,11 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use bytemuck::Zeroable;
-
 use super::batch::LoggedBatch;
 use super::mail::Channel;
 use super::searches::Search;
 use super::searches::breadth_first::hops;
 use super::sinks::ScoreSink;
-use super::successors::Parent;
 use super::worker::{Setting, Shared, Side, Worker, address};
 use crate::comm::{Buffer, Comm};
 use crate::lanes::Mask;
@@ -72,8 +69,12 @@ impl<M: Mask> LoggedBatch<'_, M> {
                         .distances
                         .is_none()
                         .then(|| hops(setting.task.partition, piece.round));
-                    if setting.sums().cut_off(worker.own.entries_of(index), hops, &mut state, sink)
-                    {
+                    if setting.dependencies().cut_off(
+                        worker.own.entries_of(index),
+                        hops,
+                        &mut state,
+                        sink,
+                    ) {
                         steps.fetch_max(piece.step() + 1, Relaxed);
                     }
                 }
@@ -130,22 +131,15 @@ impl<M: Mask> LoggedBatch<'_, M> {
         let slices = workers.iter_mut().zip(arrays.split(setting));
         setting.task.slices.each(arcs, slices, &|(worker, mut state)| {
             let Some((_, piece)) = worker.selected else { return };
-            let (entries, counts) = (worker.own.entries_of(piece), setting.counts());
-            if setting.task.is_alone() {
-                return counts.gather_and_settle(
-                    worker.own.successors(piece),
-                    entries,
-                    &mut state,
-                    sink,
-                );
-            }
-            let parents = if setting.task.partition.ranks == 1 {
-                worker.own.successors(piece).parents
-            } else {
+            if setting.task.partition.ranks > 1 {
                 add_returns(worker, piece, step, setting, messages);
-                &worker.summed
-            };
-            counts.settle(worker.own.entries_of(piece), parents, &worker.sums, &mut state, sink);
+            }
+            setting.dependencies().settle(
+                worker.own.entries_of(piece),
+                &worker.sums,
+                &mut state,
+                sink,
+            );
         });
     }
 
@@ -185,26 +179,29 @@ fn gather<M: Mask>(
         worker.stage_counts(setting, shared);
     }
     let log = if side == Side::Own { &worker.own } else { &worker.ghosts };
-    let arcs = log.successors(piece);
-    // A worker that is alone does this as it settles them.
-    if !setting.task.is_alone() {
-        setting.sums().gather(arcs, shared.quotients, log.span(piece).len(), &mut worker.sums);
-    }
+    let (arcs, entries) = (log.successors(piece), log.span(piece).len());
     worker.counters.row_moves += arcs.len() as u64;
+    let (dependencies, sums) = (setting.dependencies(), &mut worker.sums);
     if sink.scoring.edges {
-        setting.counts().score_arcs(arcs, &worker.staged_counts, shared.quotients, sink);
+        let staged = &worker.staged_counts;
+        dependencies.gather_and_score_arcs(arcs, shared.quotients, staged, entries, sums, sink);
+    } else {
+        dependencies.gather(arcs, shared.quotients, entries, sums);
     }
 }
 
 fn return_sums<M: Mask>(worker: &mut Worker<M>, piece: usize, setting: &Setting<M>) {
-    worker.find_wanted(piece);
-    if !setting.counts_follow() {
+    let wanted = if setting.counts_follow() {
+        worker.wanted.of(piece)
+    } else {
+        worker.wanted.clear();
         worker.answer(piece);
-    }
+        worker.wanted.last()
+    };
     let outbox = worker.mail.outbox(Channel::Counts);
-    setting.sums().send(worker.sums.bytes(), None, &worker.wanted, outbox);
-    worker.counters.messages += worker.wanted.len() as u64;
-    worker.counters.row_moves += worker.wanted.len() as u64;
+    setting.sums().send(worker.sums.rows.bytes(), None, wanted, outbox);
+    worker.counters.messages += wanted.len() as u64;
+    worker.counters.row_moves += wanted.len() as u64;
 }
 
 /// Tells the mail which ranks will return something for an own piece.
@@ -237,31 +234,23 @@ fn add_returns<M: Mask>(
     }
     let answered = &worker.addressed[step % 2];
     let transfers = if setting.counts_follow() { worker.requests.of(piece) } else { answered };
-    let (length, local) = (worker.own.span(piece).len(), worker.own.successors(piece).parents);
 
     // Entries whose only successors are on other ranks start from zero.
-    let summed = &mut worker.summed;
-    let mark = |summed: &mut [Parent<M>], index: u32, lanes: M| {
-        summed[index as usize] = Parent { index, arcs_end: 0, lanes }
-    };
-    summed.clear();
-    summed.resize(length, Parent::zeroed());
+    let (has_sum, summed) = (&mut worker.has_sum, &mut worker.sums.summed);
+    has_sum.clear();
+    has_sum.resize(worker.own.span(piece).len(), false);
+    for &index in &*summed {
+        has_sum[index as usize] = true;
+    }
+    let (local, mut length) = (summed.len(), summed.len());
+    summed.resize(has_sum.len() + 1, 0);
     for transfer in transfers {
-        mark(summed, transfer.index, transfer.lanes);
+        summed[length] = transfer.index;
+        length += usize::from(!std::mem::replace(&mut has_sum[transfer.index as usize], true));
     }
-    for parent in local {
-        mark(summed, parent.index, M::zeroed());
-    }
-    let mut kept = 0;
-    for at in 0..length {
-        summed[kept] = summed[at];
-        kept += usize::from({ summed[at].lanes }.bits() != 0);
-    }
-    summed.truncate(kept);
-    setting.sums().clear_sums(summed, length, &mut worker.sums);
-    summed.extend(local);
+    summed.truncate(length);
 
     let mut returned = worker.mail.reader(Channel::Counts, messages);
-    setting.sums().add_returned(transfers, &mut returned, &mut worker.sums);
+    setting.dependencies().add_returned(transfers, &mut returned, local, &mut worker.sums);
     worker.counters.row_moves += transfers.len() as u64;
 }

@@ -4,10 +4,10 @@
 
 use std::sync::Arc;
 
-use super::arithmetic;
+use super::arithmetic::Rows;
 use super::batch::{Batch, LoggedBatch, Parts};
-use super::one_source::{self, OneSource};
-use super::precision::{LEAST_SINGLE_LANES, Precision};
+use super::lone::{self, LoneBatch};
+use super::precision::{LEAST_SINGLE_LANES, Precision, Singles, Stored};
 use super::searches::breadth_first::{self, BreadthFirst};
 use super::searches::detection::{self, Detection};
 use super::searches::levels::{self, Levels};
@@ -103,20 +103,15 @@ impl Algorithm {
         }
     }
 
-    /// Whether batches of one source run on the scalar kernel, if a thread has the whole graph and
-    /// the batch to itself.
-    pub(crate) fn has_scalar_kernel(self, goal: &Goal, techniques: Techniques) -> bool {
-        self == Self::BreadthFirst
-            && one_source::serves(goal)
-            && techniques.has(Technique::ScalarKernel)
+    /// Whether it has [lone batches](lone), for a thread that has the whole graph to itself.
+    pub(crate) fn has_lone_batches(self, goal: &Goal, techniques: Techniques) -> bool {
+        self == Self::BreadthFirst && lone::serves(goal) && techniques.has(Technique::LoneBatches)
     }
 
-    /// The state of one batch of `width` sources. `is_alone` is as for the scalar kernel, and `is_deep`
-    /// says that counts may outgrow `f64`.
-    pub(crate) fn needs(self, width: usize, goal: &Goal, is_alone: bool, is_deep: bool) -> Needs {
+    /// The state of one batch of `width` sources.
+    pub(crate) fn needs(self, width: usize, goal: &Goal) -> Needs {
         let (lanes, groups) = (self.lanes(width) as f64, self.groups(width) as f64);
         match self {
-            Self::BreadthFirst if width == 1 && is_alone => one_source::needs(is_deep),
             Self::BreadthFirst => breadth_first::needs(lanes, goal),
             // The rest is in `flood_bytes`.
             Self::Flood => Needs { has_no_log: true, ..Needs::default() },
@@ -148,15 +143,8 @@ pub(super) fn new_batch<'a>(
     precision: Precision,
     sums: Option<Sums>,
 ) -> Box<dyn Batch + 'a> {
-    let is_wide = precision == Precision::Wide;
-    if let (1, true, Goal::Scores(scoring), Some(sums)) = (width, task.is_alone(), task.goal, &sums)
-        && task.algorithm.has_scalar_kernel(task.goal, task.techniques)
-        && !task.limits.is_frugal
-    {
-        return Box::new(OneSource::new(task.partition, scoring, sums.clone(), is_wide));
-    }
     let assembly = Assembly { task, width, precision, sums };
-    if is_wide {
+    if precision == Precision::Wide {
         assembly.run::<Wide>()
     } else if task.algorithm.is_packed() {
         task.kernel.dispatch(task.algorithm.lanes(width), assembly)
@@ -178,6 +166,7 @@ pub(super) fn new_detection<'a>(
         distances: None,
         counts: None,
         sums: None,
+        dependencies: None,
         searches: task.slices.map_rows(|rows| {
             Box::new(Detection::new(task, rows, schedule, count)) as Box<dyn Search<u64>>
         }),
@@ -197,23 +186,33 @@ impl<'a> ForLanes for Assembly<'a, '_> {
     type Output = Box<dyn Batch + 'a>;
 
     fn run<C: Counts>(self) -> Self::Output {
-        let Self { task, width, precision, sums } = self;
+        if const { C::LANES >= LEAST_SINGLE_LANES } && self.precision == Precision::Single {
+            self.with_counts::<C, Singles<C::Mask>>()
+        } else {
+            self.with_counts::<C, C>()
+        }
+    }
+}
+
+impl<'a> Assembly<'a, '_> {
+    /// Only counts are stored as `S`. Distances, sums and quotients are never narrowed.
+    fn with_counts<C: Counts, S: Stored<C>>(self) -> Box<dyn Batch + 'a> {
+        let Self { task, width, sums, .. } = self;
+        if let (true, Goal::Scores(scoring), Some(sums)) = (task.limits.is_lone, task.goal, &sums) {
+            return Box::new(LoneBatch::<C, S>::new(task, scoring, sums.clone()));
+        }
         let group_bits = task.algorithm.groups(width).ilog2();
         let searches = searches::<C>(task, group_bits);
         let has_distances = task.algorithm != Algorithm::BreadthFirst;
         let has_counts = task.goal.needs_counts() || searches[0].phase().carries_counts;
-        let counts = if const { C::LANES >= LEAST_SINGLE_LANES } && precision == Precision::Single {
-            arithmetic::of::<C, true>
-        } else {
-            arithmetic::of::<C, false>
-        };
         let parts = Parts {
             lanes: C::LANES,
             group_bits,
             known_bytes: if has_distances { size_of::<C::Lengths>() } else { size_of::<C::Mask>() },
-            distances: has_distances.then(arithmetic::of::<C::Lengths, false>),
-            counts: has_counts.then(counts),
-            sums: sums.is_some().then(arithmetic::of::<C, false>),
+            distances: has_distances.then_some(&Rows::<C::Lengths, C::Lengths>::NEW),
+            counts: has_counts.then_some(&Rows::<C, S>::NEW),
+            sums: sums.is_some().then_some(&Rows::<C, C>::NEW),
+            dependencies: sums.is_some().then_some(&Rows::<C, S>::NEW),
             searches,
         };
         Box::new(LoggedBatch::new(task, parts, sums))

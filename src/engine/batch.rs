@@ -2,6 +2,7 @@
 
 use super::accumulate::Replay;
 use super::arithmetic::Arithmetic;
+use super::dependencies::Dependencies;
 use super::forward::Clock;
 use super::mail::Mail;
 use super::searches::{Search, Start};
@@ -73,9 +74,10 @@ pub(super) struct Parts<'a, M> {
     pub(super) group_bits: u32,
     /// The size of what the search knows of a cell.
     pub(super) known_bytes: usize,
-    pub(super) distances: Option<Box<dyn Arithmetic<M>>>,
-    pub(super) counts: Option<Box<dyn Arithmetic<M>>>,
-    pub(super) sums: Option<Box<dyn Arithmetic<M>>>,
+    pub(super) distances: Option<&'a dyn Arithmetic<M>>,
+    pub(super) counts: Option<&'a dyn Arithmetic<M>>,
+    pub(super) sums: Option<&'a dyn Arithmetic<M>>,
+    pub(super) dependencies: Option<&'a dyn Dependencies<M>>,
     /// One for each slice.
     pub(super) searches: Vec<Box<dyn Search<M> + 'a>>,
 }
@@ -129,25 +131,41 @@ impl Arrays {
 
 impl<'a, M: Mask> LoggedBatch<'a, M> {
     pub(super) fn new(task: &Task<'a>, parts: Parts<'a, M>, scores: Option<Sums>) -> Self {
-        let Parts { lanes, group_bits, known_bytes, distances, counts, sums, mut searches } = parts;
+        let Parts {
+            lanes,
+            group_bits,
+            known_bytes,
+            distances,
+            counts,
+            sums,
+            dependencies,
+            mut searches,
+        } = parts;
         let partition = task.partition;
         let (cells, heads) =
             (partition.own_count << group_bits, partition.head_count << group_bits);
-        let row_bytes = |rows: &Option<Box<dyn Arithmetic<M>>>| {
-            rows.as_ref().map_or(0, |rows| rows.row_bytes())
-        };
+        let row_bytes = |rows: Option<&dyn Arithmetic<M>>| rows.map_or(0, |rows| rows.row_bytes());
         let mut arrays = Arrays {
             known: CellArray::zeroed(cells, cells, known_bytes, task.slices),
-            counts: CellArray::zeroed(cells, heads, row_bytes(&counts), task.slices),
-            quotients: CellArray::zeroed(cells, heads, row_bytes(&sums), task.slices),
+            counts: CellArray::zeroed(cells, heads, row_bytes(counts), task.slices),
+            quotients: CellArray::zeroed(cells, heads, row_bytes(sums), task.slices),
         };
         let phase = searches[0].phase();
-        let setting = Setting { task: *task, phase, group_bits, lanes, distances, counts, sums };
+        let setting = Setting {
+            task: *task,
+            phase,
+            group_bits,
+            lanes,
+            distances,
+            counts,
+            sums,
+            dependencies,
+        };
         let slices = searches.iter_mut().zip(arrays.split(&setting));
         task.slices.each(cells, slices, &|(search, mut state)| {
             search.prepare(&mut state.known);
             // A fresh page that is read before it is written faults twice.
-            let used = heads.saturating_sub(state.counts.first) * row_bytes(&setting.counts);
+            let used = heads.saturating_sub(state.counts.first) * row_bytes(setting.counts);
             for byte in state.counts.bytes.iter_mut().take(used).step_by(4096) {
                 *byte = 0;
             }
@@ -214,7 +232,7 @@ impl<M: Mask> Batch for LoggedBatch<'_, M> {
             let rows = task.slices.rows(slice);
             let before = |row| starts.partition_point(|at| (at.cell >> group_bits) < row as u32);
             let starts = &starts[before(rows.start)..before(rows.end)];
-            if let Some(counts) = &setting.counts {
+            if let Some(counts) = setting.counts {
                 let end_of_heads = task.partition.head_count << group_bits;
                 clear_counts(&mut state.counts, counts.row_bytes(), search.reached(), end_of_heads);
                 for start in starts {

@@ -97,13 +97,16 @@ impl<M: Mask> LoggedBatch<'_, M> {
     pub(super) fn invert(&mut self) {
         let size = self.size();
         let Self { setting, arrays, searches, workers, sink, .. } = self;
-        let Some(counts) = setting.counts.as_deref().filter(|_| setting.task.goal.needs_counts())
-        else {
+        let Some(counts) = setting.counts.filter(|_| setting.task.goal.needs_counts()) else {
             return;
         };
+        let sink = sink.as_ref();
         let slices = workers.iter_mut().zip(searches).zip(arrays.split(setting));
         setting.task.slices.each(size, slices, &|((worker, search), mut state)| {
-            worker.overflowed |= counts.invert(search.reached(), &mut state, sink.as_ref());
+            worker.overflowed |= match sink {
+                Some(sink) => setting.dependencies().invert(search.reached(), &mut state, sink),
+                None => counts.overflows(search.reached(), &state.counts),
+            };
         });
     }
 
@@ -166,7 +169,6 @@ impl<M: Mask> LoggedBatch<'_, M> {
             }
             if let (Some((Side::Ghosts, piece)), true) = (worker.selected, setting.counts_follow())
             {
-                worker.find_wanted(piece);
                 worker.answer(piece);
             }
             worker.sort_by_slice(setting);

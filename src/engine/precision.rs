@@ -3,16 +3,16 @@
 //! The forward pass is bound by the bytes that it moves, and most counts are small. So they start as
 //! `f32`, which is exact below 2^24. A batch that outgrows its precision runs again with the next.
 
-use std::marker::PhantomData;
-use std::ops::Range;
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-use crate::lanes::{Counts, SAFE_COUNT, prefetch};
+use crate::lanes::{Counts, Mask, SAFE_COUNT};
+use crate::numbers::Wide;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Precision {
     Single,
     Double,
-    /// [`Wide`](crate::numbers::Wide), which cannot overflow.
+    /// [`Wide`], which cannot overflow.
     Wide,
 }
 
@@ -21,89 +21,86 @@ pub(super) const LEAST_SINGLE_LANES: usize = 16;
 
 const EXACT_IN_SINGLE: f64 = (1 << f32::MANTISSA_DIGITS) as f64;
 
-/// Rows of `C` that are stored as `f32` if `SINGLE`. Either way their array is viewed as `f32`.
-pub(super) struct Stored<C, const SINGLE: bool>(pub(super) PhantomData<C>);
+/// A row of `C` as it is in memory.
+pub(super) trait Stored<C: Counts>: Pod + Send + Sync {
+    fn of(row: C) -> Self;
 
-impl<C: Counts, const SINGLE: bool> Stored<C, SINGLE> {
-    pub(super) const BYTES: usize = if SINGLE { size_of::<C>() / 2 } else { size_of::<C>() };
+    fn load(&self) -> C;
 
-    /// A row as it is stored.
+    /// One lane, with no vector instructions.
+    fn count(&self, lane: usize) -> Wide;
+
+    /// Adds the lanes of `mask` of `other`.
+    fn accumulate(&mut self, mask: u64, other: Self);
+
+    /// The lanes of `counts` that are too large to be trusted.
+    fn too_large(counts: C) -> u64;
+}
+
+impl<C: Counts> Stored<C> for C {
     #[inline(always)]
-    pub(super) fn row(rows: &[f32], row: usize) -> &[f32] {
-        &rows[Self::span(rows, row)]
+    fn of(row: C) -> Self {
+        row
     }
 
     #[inline(always)]
-    pub(super) fn row_mut(rows: &mut [f32], row: usize) -> &mut [f32] {
-        let span = Self::span(rows, row);
-        &mut rows[span]
+    fn load(&self) -> C {
+        *self
     }
 
-    /// One comparison here lets the compiler drop those of the slicing.
-    #[inline(always)]
-    fn span(rows: &[f32], row: usize) -> Range<usize> {
-        let length = Self::BYTES / size_of::<f32>();
-        assert!(row < rows.len() / length);
-        row * length..(row + 1) * length
+    fn count(&self, lane: usize) -> Wide {
+        self.lane(lane)
     }
 
     #[inline(always)]
-    pub(super) fn load(stored: &[f32]) -> C {
-        if !SINGLE {
-            return bytemuck::pod_read_unaligned(bytemuck::cast_slice(stored));
+    fn accumulate(&mut self, mask: u64, other: Self) {
+        *self = self.add_in(mask, other);
+    }
+
+    #[inline(always)]
+    fn too_large(counts: C) -> u64 {
+        counts.near_overflow()
+    }
+}
+
+/// An `f32` for each lane of the mask `M`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(super) struct Singles<M>(M::Singles)
+where
+    M: Mask;
+
+impl<C: Counts> Stored<C> for Singles<C::Mask> {
+    #[inline(always)]
+    fn of(row: C) -> Self {
+        let mut stored = Self::zeroed();
+        for (single, &lane) in stored.0.as_mut().iter_mut().zip(cast_slice::<C, f64>(&[row])) {
+            *single = lane as f32;
         }
+        stored
+    }
+
+    #[inline(always)]
+    fn load(&self) -> C {
         let mut loaded = [C::zeroed()];
-        for (lane, &single) in
-            bytemuck::cast_slice_mut::<C, f64>(&mut loaded).iter_mut().zip(stored)
-        {
+        let lanes = cast_slice_mut::<C, f64>(&mut loaded);
+        for (lane, &single) in lanes.iter_mut().zip(self.0.as_ref()) {
             *lane = single.into();
         }
         loaded[0]
     }
 
-    #[inline(always)]
-    pub(super) fn store(stored: &mut [f32], value: C) {
-        if !SINGLE {
-            return bytemuck::cast_slice_mut(stored).copy_from_slice(bytemuck::bytes_of(&value));
-        }
-        for (single, &lane) in stored.iter_mut().zip(bytemuck::cast_slice::<C, f64>(&[value])) {
-            *single = lane as f32;
-        }
+    fn count(&self, lane: usize) -> Wide {
+        f64::from(self.0.as_ref()[lane]).into()
     }
 
-    /// A stored row in registers, whose first half is all of it if it is `SINGLE`.
     #[inline(always)]
-    pub(super) fn hold(stored: &[f32]) -> C {
-        let mut held = C::zeroed();
-        bytemuck::bytes_of_mut(&mut held)[..Self::BYTES]
-            .copy_from_slice(bytemuck::cast_slice(stored));
-        held
+    fn accumulate(&mut self, mask: u64, other: Self) {
+        C::add_singles_in(self.0.as_mut(), mask, other.0.as_ref());
     }
 
-    /// Adds the lanes of `mask` of a `held` row to a `stored` one.
     #[inline(always)]
-    pub(super) fn add_in(stored: &mut [f32], mask: u64, held: C) {
-        if SINGLE {
-            C::add_singles_in(stored, mask, bytemuck::cast_slice(&[held]));
-        } else {
-            Self::store(stored, Self::load(stored).add_in(mask, held));
-        }
-    }
-
-    /// The lanes of `counts` that are too large to be trusted.
-    #[inline(always)]
-    pub(super) fn too_large(counts: C) -> u64 {
-        let scaled =
-            if SINGLE { counts.mul(C::splat(SAFE_COUNT / EXACT_IN_SINGLE)) } else { counts };
-        scaled.near_overflow()
-    }
-
-    /// Asks for a row, which need not be one of `rows`.
-    #[inline(always)]
-    pub(super) fn prefetch(rows: &[f32], row: usize) {
-        let start = rows.as_ptr().cast::<u8>().wrapping_add(row.wrapping_mul(Self::BYTES));
-        for line in 0..Self::BYTES.div_ceil(64) {
-            prefetch(start.wrapping_add(64 * line));
-        }
+    fn too_large(counts: C) -> u64 {
+        counts.mul(C::splat(SAFE_COUNT / EXACT_IN_SINGLE)).near_overflow()
     }
 }

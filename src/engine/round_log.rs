@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::successors::{Lister, Mark, SuccessorList, Successors};
+use super::lister::Lister;
+use super::successors::{SuccessorList, Successors};
 use crate::comm::Buffer;
 use crate::lanes::Mask;
 
@@ -61,25 +62,25 @@ pub(super) struct RoundLog<M> {
     pub(super) pieces: Vec<Piece>,
     kept: SuccessorList<M>,
     /// Where each kept piece's successors start, and then where the last one's end.
-    kept_marks: Vec<Mark>,
-    recent: [(SuccessorList<M>, Mark); RECENT_LISTS],
+    kept_starts: Vec<usize>,
+    recent: [(SuccessorList<M>, usize); RECENT_LISTS],
 }
 
 impl<M: Mask> RoundLog<M> {
-    pub(super) fn new(lookahead: usize) -> Self {
+    pub(super) fn new(prefetches: bool) -> Self {
         Self {
             entries: Vec::new(),
             pieces: Vec::new(),
-            kept: SuccessorList::new(lookahead),
-            kept_marks: vec![Mark::default()],
-            recent: std::array::from_fn(|_| (SuccessorList::new(lookahead), Mark::default())),
+            kept: SuccessorList::new(prefetches),
+            kept_starts: vec![0],
+            recent: std::array::from_fn(|_| (SuccessorList::new(prefetches), 0)),
         }
     }
 
     pub(super) fn clear(&mut self) {
         self.entries.clear();
         self.pieces.clear();
-        self.kept_marks.truncate(1);
+        self.kept_starts.truncate(1);
     }
 
     /// The entries that are in no piece yet.
@@ -113,15 +114,15 @@ impl<M: Mask> RoundLog<M> {
     }
 
     pub(super) fn kept_arcs(&self) -> usize {
-        self.kept_marks[self.kept_marks.len() - 1].arcs
+        self.kept_starts[self.kept_starts.len() - 1]
     }
 
     pub(super) fn has_kept(&self, piece: usize) -> bool {
-        piece + 1 < self.kept_marks.len()
+        piece + 1 < self.kept_starts.len()
     }
 
     pub(super) fn has_kept_all(&self) -> bool {
-        self.kept_marks.len() == self.pieces.len() + 1
+        self.kept_starts.len() == self.pieces.len() + 1
     }
 
     /// Has `list` find the successors of a piece. They are kept if `may_keep`, and if those of
@@ -134,17 +135,14 @@ impl<M: Mask> RoundLog<M> {
         list: impl FnOnce(&[Entry<M>], &mut Lister<M>),
     ) {
         let entries = &self.entries[self.span(piece)];
-        let keeps = may_keep && self.kept_marks.len() == piece + 1;
+        let keeps = may_keep && self.kept_starts.len() == piece + 1;
         let (recent, recent_end) = &mut self.recent[piece % RECENT_LISTS];
-        let (room, start) = if keeps {
-            (&mut self.kept, self.kept_marks[piece])
-        } else {
-            (recent, Mark::default())
-        };
-        let mut lister = room.lister(start, entries.len(), self.pieces[piece].arcs, with_positions);
+        let (room, start) =
+            if keeps { (&mut self.kept, self.kept_starts[piece]) } else { (recent, 0) };
+        let mut lister = room.lister(start, self.pieces[piece].arcs, with_positions);
         list(entries, &mut lister);
         if keeps {
-            self.kept_marks.push(lister.end);
+            self.kept_starts.push(lister.end);
         } else {
             *recent_end = lister.end;
         }
@@ -153,10 +151,10 @@ impl<M: Mask> RoundLog<M> {
     /// The successors of a piece that was kept, or is among the last three listed.
     pub(super) fn successors(&self, piece: usize) -> Successors<'_, M> {
         if self.has_kept(piece) {
-            return self.kept.between(self.kept_marks[piece], self.kept_marks[piece + 1]);
+            return self.kept.between(self.kept_starts[piece], self.kept_starts[piece + 1]);
         }
         let (recent, end) = &self.recent[piece % RECENT_LISTS];
-        recent.between(Mark::default(), *end)
+        recent.between(0, *end)
     }
 
     /// The bytes in use, less the successors, which have a limit of their own.
@@ -189,6 +187,10 @@ impl<T> PerPiece<T> {
     pub(super) fn of(&self, piece: usize) -> &[T] {
         let start = piece.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.items[start..self.ends[piece]]
+    }
+
+    pub(super) fn last(&self) -> &[T] {
+        self.of(self.ends.len() - 1)
     }
 
     pub(super) fn bytes(&self) -> usize {

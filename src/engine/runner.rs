@@ -78,6 +78,11 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
+    /// Frees the state of its batches, and keeps what they have found.
+    pub(crate) fn release(&mut self) {
+        self.batches.clear();
+    }
+
     /// The tables of the latest run.
     pub(crate) fn tiles(&self) -> &[Tile] {
         &self.tiles[..self.filled_tiles]

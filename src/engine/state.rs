@@ -24,7 +24,8 @@ impl CellArray {
         bytes_per_cell: usize,
         slices: &Slices,
     ) -> Self {
-        let (length, used) = (cells * bytes_per_cell, used * bytes_per_cell);
+        // Masks are sifted in whole words.
+        let (length, used) = ((cells * bytes_per_cell).next_multiple_of(4), used * bytes_per_cell);
         // Workers that share a batch touch their own slices, all at once.
         let new = if slices.count() == 1 { Pages::with_used_front } else { Pages::untouched };
         let bytes = new(length, used);
@@ -118,4 +119,12 @@ impl Scratch {
     pub(super) fn bytes_mut(&mut self) -> &mut [u8] {
         bytemuck::cast_slice_mut(&mut self.0)
     }
+}
+
+/// For the entries of a piece, the sums of their successors' quotients.
+#[derive(Default)]
+pub(super) struct EntrySums {
+    /// The places of the entries that have a sum. The rows of the others are arbitrary.
+    pub(super) summed: Vec<u32>,
+    pub(super) rows: Scratch,
 }

@@ -137,8 +137,8 @@ pub(crate) struct Limits {
     pub(crate) piece_entries: usize,
     /// The arcs of one worker's piece. A piece may pass either limit by a few entries.
     pub(crate) piece_arcs: usize,
-    /// Whether memory is too short for the scalar kernel, which lists every arc of a search.
-    pub(crate) is_frugal: bool,
+    /// Whether it is a [lone batch](super::lone), whose log is a list of all its shortest-path arcs.
+    pub(crate) is_lone: bool,
 }
 
 /// Everything that stays the same from batch to batch.
@@ -159,13 +159,6 @@ pub(crate) struct Task<'a> {
     pub(crate) lightest: f64,
     /// Set, on any rank, to give up the run.
     pub(crate) cancelled: &'a AtomicBool,
-}
-
-impl Task<'_> {
-    /// Whether one thread has the whole graph and a batch to itself.
-    pub(super) fn is_alone(&self) -> bool {
-        self.partition.ranks == 1 && self.slices.count() == 1
-    }
 }
 
 /// Work done. Batches and rounds are those of the rank's whole group; the rest is its own.

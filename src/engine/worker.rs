@@ -2,13 +2,18 @@
 //!
 //! These steps only read the state that the workers share, so all of them may run at once.
 
+use std::hint::select_unpredictable;
+
+use bytemuck::Zeroable;
+
 use super::arithmetic::Arithmetic;
+use super::dependencies::Dependencies;
 use super::mail::{Channel, Mail, Outbox};
 use super::narrow;
 use super::round_log::{Entry, PerPiece, Piece, ReceivedNumbers, RoundLog, Transfer};
 use super::searches::{Phase, Search, Sent};
-use super::state::Scratch;
-use super::successors::{BySlice, PREFETCH_DISTANCE, Parent, Successors};
+use super::state::{EntrySums, Scratch};
+use super::successors::{BySlice, Successors};
 use super::task::{Counters, Task};
 use crate::comm::Buffer;
 use crate::lanes::Mask;
@@ -29,10 +34,11 @@ pub(super) struct Setting<'a, M> {
     pub(super) group_bits: u32,
     pub(super) lanes: usize,
     /// For the rows of distances, if the search knows any, and those of counts, if it has any.
-    pub(super) distances: Option<Box<dyn Arithmetic<M>>>,
-    pub(super) counts: Option<Box<dyn Arithmetic<M>>>,
+    pub(super) distances: Option<&'a dyn Arithmetic<M>>,
+    pub(super) counts: Option<&'a dyn Arithmetic<M>>,
     /// For the rows of sums and quotients, if there are scores.
-    pub(super) sums: Option<Box<dyn Arithmetic<M>>>,
+    pub(super) sums: Option<&'a dyn Arithmetic<M>>,
+    pub(super) dependencies: Option<&'a dyn Dependencies<M>>,
 }
 
 impl<M> Setting<'_, M> {
@@ -42,19 +48,23 @@ impl<M> Setting<'_, M> {
     }
 
     pub(super) fn counts(&self) -> &dyn Arithmetic<M> {
-        self.counts.as_deref().expect("a batch that counts paths has rows for them")
+        self.counts.expect("a batch that counts paths has rows for them")
     }
 
     pub(super) fn sums(&self) -> &dyn Arithmetic<M> {
-        self.sums.as_deref().expect("a batch that is replayed has rows for its sums")
+        self.sums.expect("a batch that is replayed has rows for its sums")
+    }
+
+    pub(super) fn dependencies(&self) -> &dyn Dependencies<M> {
+        self.dependencies.expect("a batch that is replayed has quotients")
     }
 
     fn carried_distances(&self) -> Option<&dyn Arithmetic<M>> {
-        self.distances.as_deref().filter(|_| self.phase.carries_distances)
+        self.distances.filter(|_| self.phase.carries_distances)
     }
 
     fn carried_counts(&self) -> Option<&dyn Arithmetic<M>> {
-        self.counts.as_deref().filter(|_| self.phase.carries_counts)
+        self.counts.filter(|_| self.phase.carries_counts)
     }
 }
 
@@ -79,13 +89,14 @@ pub(super) struct Worker<M> {
     pub(super) selected: Option<(Side, usize)>,
     /// Where the own entries of an even and of an odd step went.
     pub(super) addressed: [Vec<Transfer<M>>; 2],
-    /// The ghost entries of the selected piece that have successors.
-    pub(super) wanted: Vec<Transfer<M>>,
+    /// For each ghost piece, the lanes of its entries that have successors. Unless the counts follow,
+    /// it holds only the piece that is being replayed.
+    pub(super) wanted: PerPiece<Transfer<M>>,
     staged_distances: Scratch,
     pub(super) staged_counts: Scratch,
-    pub(super) sums: Scratch,
-    /// The own entries of the selected piece that have a sum here or on another rank.
-    pub(super) summed: Vec<Parent<M>>,
+    pub(super) sums: EntrySums,
+    /// Whether each own entry of the selected piece has a sum yet, while sums are being returned.
+    pub(super) has_sum: Vec<bool>,
     by_slice: BySlice<M>,
     pub(super) mail: Mail,
     /// The counts for each rank, before they are narrowed.
@@ -102,22 +113,21 @@ impl<M: Mask> Worker<M> {
     pub(super) fn new(task: &Task) -> Self {
         let ranks = task.partition.ranks;
         let prefetches = task.techniques.has(Technique::Prefetching);
-        let lookahead = if prefetches { PREFETCH_DISTANCE } else { 0 };
         Self {
-            own: RoundLog::new(lookahead),
-            ghosts: RoundLog::new(lookahead),
+            own: RoundLog::new(prefetches),
+            ghosts: RoundLog::new(prefetches),
             senders: PerPiece::new(),
             requests: PerPiece::new(),
             received_distances: ReceivedNumbers::default(),
             received_counts: ReceivedNumbers::default(),
             selected: None,
             addressed: Default::default(),
-            wanted: Vec::new(),
+            wanted: PerPiece::new(),
             staged_distances: Scratch::default(),
             staged_counts: Scratch::default(),
-            sums: Scratch::default(),
-            summed: Vec::new(),
-            by_slice: BySlice::new(lookahead),
+            sums: EntrySums::default(),
+            has_sum: Vec::new(),
+            by_slice: BySlice::new(prefetches),
             mail: Mail::new(ranks),
             full_counts: Outbox::new(ranks),
             counters: Counters::default(),
@@ -132,13 +142,14 @@ impl<M: Mask> Worker<M> {
         self.ghosts.clear();
         self.senders.clear();
         self.requests.clear();
+        self.wanted.clear();
         self.received_distances.clear();
         self.received_counts.clear();
     }
 
     pub(super) fn log_bytes(&self) -> usize {
         let received = self.received_distances.bytes() + self.received_counts.bytes();
-        let links = self.senders.bytes() + self.requests.bytes();
+        let links = self.senders.bytes() + self.requests.bytes() + self.wanted.bytes();
         self.own.bytes() + self.ghosts.bytes() + links + received
     }
 
@@ -277,7 +288,7 @@ impl<M: Mask> Worker<M> {
         if let Some(distances) = setting.carried_distances() {
             let (entries, staged) = (log.entries_of(piece), &mut self.staged_distances);
             match side {
-                Side::Own => distances.stage(shared.known, entries, None, staged),
+                Side::Own => distances.stage(shared.known, entries, staged),
                 Side::Ghosts => {
                     distances.stage_received(
                         self.received_distances.of(piece),
@@ -294,17 +305,17 @@ impl<M: Mask> Worker<M> {
         });
     }
 
-    /// Stages the counts of the selected entries that have successors.
+    /// Stages the counts of the selected entries.
     pub(super) fn stage_counts(&mut self, setting: &Setting<M>, shared: Shared) {
         let Some((side, piece)) = self.selected else { return };
-        let log = if side == Side::Own { &self.own } else { &self.ghosts };
-        let (entries, parents) = (log.entries_of(piece), log.successors(piece).parents);
         let (counts, staged) = (setting.counts(), &mut self.staged_counts);
         if side == Side::Own {
-            counts.stage(shared.counts, entries, Some(parents), staged);
+            counts.stage(shared.counts, self.own.entries_of(piece), staged);
         } else {
-            let received_for = setting.counts_follow().then_some(parents);
-            counts.stage_received(self.received_counts.of(piece), entries, received_for, staged);
+            let (numbers, entries) =
+                (self.received_counts.of(piece), self.ghosts.entries_of(piece));
+            let wanted = setting.counts_follow().then(|| self.wanted.of(piece));
+            counts.stage_received(numbers, entries, wanted, staged);
         }
     }
 
@@ -316,22 +327,36 @@ impl<M: Mask> Worker<M> {
         }
     }
 
-    /// Sets `wanted` from the successors of a ghost piece.
-    pub(super) fn find_wanted(&mut self, piece: usize) {
-        let mut parents = self.ghosts.successors(piece).parents;
-        self.wanted.clear();
+    /// Adds the lanes in which the entries of a ghost piece have successors to `wanted`.
+    fn find_wanted(&mut self, piece: usize) {
+        let (items, entries) = (&mut self.wanted.items, self.ghosts.span(piece).len());
+        let first = items.len();
+        items.resize(first + entries, Zeroable::zeroed());
+        let wanted = &mut items[first..];
+        let (mut length, mut last_tail, mut lanes) = (0, usize::MAX, 0);
+        for arc in self.ghosts.successors(piece).iter() {
+            let is_new = arc.tail != std::mem::replace(&mut last_tail, arc.tail);
+            length += usize::from(is_new);
+            lanes = arc.lanes | select_unpredictable(is_new, 0, lanes);
+            wanted[length - 1] =
+                Transfer { index: arc.tail as u32, peer: 0, lanes: M::from_bits(lanes) };
+        }
+        let mut rest = &mut wanted[..length];
         for &(peer, end) in self.senders.of(piece) {
             let theirs;
-            (theirs, parents) = parents.split_at(parents.partition_point(|at| at.index < end));
-            let transfers =
-                theirs.iter().map(|at| Transfer { index: at.index, peer, lanes: at.lanes });
-            self.wanted.extend(transfers);
+            (theirs, rest) = rest.split_at_mut(rest.partition_point(|at| at.index < end));
+            for transfer in theirs {
+                transfer.peer = peer;
+            }
         }
+        items.truncate(first + length);
+        self.wanted.end_piece();
     }
 
-    /// Tells the senders of a ghost piece which lanes of each entry are `wanted`.
+    /// Tells the senders of a ghost piece in which lanes each entry has successors.
     pub(super) fn answer(&mut self, piece: usize) {
-        let mut wanted = self.wanted.iter().peekable();
+        self.find_wanted(piece);
+        let mut wanted = self.wanted.last().iter().peekable();
         let mut start = 0;
         for &(peer, end) in self.senders.of(piece) {
             let answers = self.mail.outbox(Channel::Answers).to(peer);

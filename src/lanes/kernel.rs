@@ -1,12 +1,13 @@
 //! Chooses the row type at run time, so that one ordinary build serves every CPU.
 
 use std::env;
+use std::ops::Range;
 
-use super::Counts;
 use super::bits::{self, ForBits};
 use super::portable::Portable;
-use super::row::Row;
+use super::row::{Register, Row};
 use super::scalar::Scalar;
+use super::{ArcColumns, Counts, Mask, sieve};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 use crate::comm::Comm;
@@ -101,6 +102,34 @@ impl Kernel {
     /// The most lanes that a kernel can hold in registers, with room left to work.
     pub(crate) fn widest_in_registers(self) -> usize {
         if self.0 == Simd::Avx512 { 64 } else { 32 }
+    }
+
+    /// Evaluates `work` compiled for these instructions, as [`vectorised`](super::vectorised) does.
+    #[inline(always)]
+    pub(crate) fn with_instructions<T>(self, work: impl FnOnce() -> T) -> T {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512 => avx512::Avx512::with_instructions(work),
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2 => avx2::Avx2::with_instructions(work),
+            _ => Portable::with_instructions(work),
+        }
+    }
+
+    /// Cuts the lanes of each of the `arcs` in `span` down to those that are `open` at its head, and
+    /// closes up those that have any left. Returns their end. `open` must be whole 32-bit words.
+    pub(crate) fn sift<M: Mask>(
+        self,
+        arcs: ArcColumns<M>,
+        span: Range<usize>,
+        open: &[M],
+    ) -> usize {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: this kernel exists, so the CPU has its instructions.
+            Simd::Avx512 => unsafe { sieve::avx512::sift(arcs, span, open) },
+            _ => sieve::one_by_one(arcs, span, open),
+        }
     }
 
     /// Runs `work` with rows of `width` lanes, which is one of [`WIDTHS`].

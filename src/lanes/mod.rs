@@ -17,6 +17,7 @@ mod pages;
 mod portable;
 mod row;
 mod scalar;
+mod sieve;
 #[cfg(test)]
 mod tests;
 
@@ -32,7 +33,7 @@ pub(crate) use bits::{BIT_WIDTHS, Bits, ForBits};
 pub use kernel::Simd;
 pub(crate) use kernel::{ForLanes, Kernel, WIDEST, WIDTHS};
 pub(crate) use pages::Pages;
-pub(crate) use scalar::Scalar;
+pub(crate) use sieve::{ArcColumns, SIEVE_WIDTH};
 
 /// Evaluates `$work` compiled for the instructions of `$owner`, a row type or a program.
 ///
@@ -53,6 +54,9 @@ pub(crate) trait Mask: Pod + Send + Sync {
     fn from_bits(bits: u64) -> Self;
     fn bits(self) -> u64;
 
+    /// An `f32` for each of its lanes.
+    type Singles: Pod + Send + Sync + AsRef<[f32]> + AsMut<[f32]>;
+
     /// A mask in an array that several threads write, each in places of its own.
     type Shared: Zeroable + Send + Sync;
     fn load(shared: &Self::Shared) -> u64;
@@ -72,6 +76,7 @@ macro_rules! impl_mask {
                 self.into()
             }
 
+            type Singles = [f32; Self::BITS as usize];
             type Shared = $atomic;
 
             #[inline(always)]
@@ -123,6 +128,8 @@ pub(crate) trait Counts: Pod + Send + Sync {
         unreachable!("only rows of vectors are stored as f32")
     }
     fn total(self) -> f64;
+    /// The same numbers as plain `f64`.
+    fn to_lengths(self) -> Self::Lengths;
     /// The lanes whose count is so large that its reciprocal could lose digits.
     fn near_overflow(self) -> u64;
     fn lane(&self, lane: usize) -> Wide;

@@ -124,6 +124,11 @@ impl<R: Register, const REGISTERS: usize, M: Mask> Counts for Row<R, REGISTERS, 
     }
 
     #[inline(always)]
+    fn to_lengths(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
     fn near_overflow(self) -> u64 {
         Self::splat(SAFE_COUNT).at_most(self)
     }

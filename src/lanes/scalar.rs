@@ -113,6 +113,11 @@ impl Counts for Wide {
         self.to_f64()
     }
 
+    #[inline(always)]
+    fn to_lengths(self) -> Scalar {
+        Counts::splat(self.to_f64())
+    }
+
     fn near_overflow(self) -> u64 {
         0
     }

@@ -62,3 +62,46 @@ fn every_kernel_and_width_computes_lane_by_lane() {
         println!("checked the {} kernel", simd.name());
     }
 }
+
+fn check_sieve<M: Mask>(kernel: Kernel, with_positions: bool) {
+    let mut random = Pcg64::seed_from_u64(1);
+    let mask = |random: &mut Pcg64| {
+        M::from_bits((0..3).fold(u64::MAX, |bits, _| bits & random.random::<u64>()))
+    };
+    let open: Vec<M> = (0..52).map(|_| mask(&mut random)).collect();
+    for length in 0..70 {
+        let (span, room) = (3..3 + length, 3 + length + SIEVE_WIDTH);
+        let mut tails: Vec<u32> = (0..room as u32).collect();
+        let mut heads: Vec<u32> = (0..room).map(|_| random.random_range(0..52)).collect();
+        let mut lanes: Vec<M> = (0..room).map(|_| mask(&mut random)).collect();
+        let mut positions: Vec<usize> = (0..room).filter(|_| with_positions).collect();
+        // What lies beyond the span must not be looked up.
+        heads[span.end..].fill(u32::MAX);
+        let crossed = |at: usize| lanes[at].bits() & open[heads[at] as usize].bits();
+        let kept = span.clone().filter(|&at| crossed(at) != 0);
+        let expected: Vec<_> = kept.map(|at| (at as u32, heads[at], crossed(at))).collect();
+
+        let (tails, heads, lanes) = (&mut tails[..], &mut heads[..], &mut lanes[..]);
+        let mut arcs = ArcColumns { tails, heads, lanes, positions: &mut positions };
+        let sifted = span.start..kernel.sift(arcs.reborrow(), span, &open);
+        let found =
+            sifted.clone().map(|at| (arcs.tails[at], arcs.heads[at], arcs.lanes[at].bits()));
+        assert_eq!(found.collect::<Vec<_>>(), expected);
+        if with_positions {
+            assert!(sifted.into_iter().all(|at| arcs.positions[at] == arcs.tails[at] as usize));
+        }
+    }
+}
+
+#[test]
+fn every_kernel_keeps_just_the_arcs_that_are_crossed() {
+    for simd in Simd::available() {
+        for with_positions in [false, true] {
+            let kernel = Kernel::select(Some(simd)).unwrap();
+            check_sieve::<u8>(kernel, with_positions);
+            check_sieve::<u16>(kernel, with_positions);
+            check_sieve::<u32>(kernel, with_positions);
+            check_sieve::<u64>(kernel, with_positions);
+        }
+    }
+}

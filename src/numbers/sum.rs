@@ -16,6 +16,8 @@ pub(crate) struct ExactSum(u128);
 /// Set for good by a term that is NaN, infinite, negative or too large, and by an overflow.
 const FAULT: u128 = 1 << 127;
 const LIMIT: f64 = (1u64 << 63) as f64;
+/// The exponent field of an `f64` whose last bit is one step.
+const STEP_EXPONENT: u64 = 1023 + 52 - 64;
 
 impl ExactSum {
     /// Adds a term in 0..2^63, less its bits below one step. Any other makes the sum faulty.
@@ -23,19 +25,22 @@ impl ExactSum {
     pub(crate) fn add(&mut self, term: f64) {
         // The bits of NaN and of negative numbers are above those of any positive one.
         let bits = term.to_bits();
-        if bits >= LIMIT.to_bits() {
-            return self.spoil_unless_zero(term);
+        let (mantissa, shift) =
+            (bits << 11 >> 11 | 1 << 52, (bits >> 52).wrapping_sub(STEP_EXPONENT));
+        // Most terms are between 2^-12 and 2^52, and need no shift of 128 bits.
+        if shift < 64 {
+            self.add_steps(Self::from_parts(mantissa >> 1 >> (63 - shift), mantissa << shift).0);
+        } else if bits < LIMIT.to_bits() {
+            // Put the leading bit where it would stand for 2^62, then shift it down to its place.
+            self.add_steps(u128::from(mantissa) << 74 >> 74u64.wrapping_sub(shift).min(127));
+        } else if term != 0.0 {
+            self.0 |= FAULT;
         }
-        // Put the leading bit where it would stand for 2^62, then shift it down to its place.
-        let exponent_of_2_62 = 1023 + 62;
-        let mantissa = u128::from((bits << 11 | 1 << 63) >> 1) << 64;
-        let term = mantissa >> (exponent_of_2_62 - (bits >> 52)).min(127);
-        self.0 = self.0.wrapping_add(term) | (self.0 & FAULT);
     }
 
     #[inline(always)]
-    fn spoil_unless_zero(&mut self, term: f64) {
-        self.0 |= if term == 0.0 { 0 } else { FAULT };
+    fn add_steps(&mut self, steps: u128) {
+        self.0 = self.0.wrapping_add(steps) | (self.0 & FAULT);
     }
 
     #[inline(always)]
@@ -113,6 +118,16 @@ mod tests {
         assert_eq!(total([0.0, -0.0, 1e-300, 0.1]).value(), 0.1);
         assert_eq!(sum, total([0.5, 0.75, 0.75, 1e16]));
         assert_eq!(sum.value(), 1e16 + 2.0);
+    }
+
+    #[test]
+    fn a_term_of_any_size_loses_only_its_bits_below_one_step() {
+        for exponent in -80..63 {
+            let term = std::f64::consts::SQRT_2 * 2f64.powi(exponent);
+            let mut sum = ExactSum::default();
+            sum.add(term);
+            assert_eq!(sum.0, (term * 2f64.powi(64)) as u128, "{term}");
+        }
     }
 
     #[test]

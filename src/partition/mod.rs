@@ -135,3 +135,19 @@ impl Partition {
             .flat_map(|tail| self.heads[self.span(tail)].iter().map(move |&head| (tail, head)))
     }
 }
+
+/// Fills `stride` with the `ends` of arcs from `first` on, whichever rows they are of, as far as there
+/// are any. With a fixed length this takes a vector instruction and no loop.
+#[inline(always)]
+pub(crate) fn copy_stride(ends: &[u32], first: usize, stride: &mut [u32]) {
+    match ends.get(first..first.wrapping_add(stride.len())) {
+        Some(whole) => stride.copy_from_slice(whole),
+        None => copy_rest(&ends[first..], stride),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn copy_rest(rest: &[u32], stride: &mut [u32]) {
+    stride[..rest.len()].copy_from_slice(rest);
+}

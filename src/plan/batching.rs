@@ -4,13 +4,14 @@
 //! again gives an order in which every aligned run of 8, 16, 32 or 64 sources is a tight cluster,
 //! so one order serves every batch width.
 
+use super::bisection::bisect;
 use super::choice::has_hubs;
 use super::memory::{Footprint, Shape};
 use super::survey::{Survey, UNREACHED, pick_landmarks};
 use crate::comm::Comm;
 use crate::engine::{Algorithm, Source};
 use crate::graph::Graph;
-use crate::lanes::{BIT_WIDTHS, WIDEST, WIDTHS};
+use crate::lanes::{BIT_WIDTHS, Kernel, WIDEST, WIDTHS};
 use crate::partition::Partition;
 use crate::technique::Technique;
 
@@ -24,6 +25,7 @@ pub(super) struct Batcher {
     is_directed: bool,
     /// Whether the sources of a batch may start in different rounds.
     staggers: bool,
+    kernel: Kernel,
 }
 
 /// Some sources in the order to run them, and how well that order packs.
@@ -38,7 +40,7 @@ pub(super) struct Arrangement {
 }
 
 impl Batcher {
-    pub(super) fn new(comm: &Comm, graph: &Graph, run: &Footprint) -> Self {
+    pub(super) fn new(comm: &Comm, graph: &Graph, run: &Footprint, kernel: Kernel) -> Self {
         let options = run.options;
         let is_one_batch = run.sources <= options.batch.map_or(1, usize::from).min(WIDEST);
         // Near hubs, any sources share most of a flood's rounds.
@@ -63,6 +65,7 @@ impl Batcher {
             landmarks: pick_landmarks(comm, graph, landmarks),
             is_directed: graph.directed,
             staggers,
+            kernel,
         }
     }
 
@@ -77,7 +80,7 @@ impl Batcher {
             return Arrangement { sources, leads: Vec::new(), findings: None };
         }
         let survey = Survey::take(group, partition, self.is_directed, &self.landmarks, &sources);
-        let (order, leads) = cluster(&survey, self.staggers);
+        let (order, leads) = cluster(&survey, self.staggers, self.kernel);
         let entries_at = |width| entries_per_vertex(&survey, &order, &leads, width);
         let entries = group.is_root().then(|| WIDTHS.map(entries_at));
         let order = group.concatenate(&order);
@@ -132,7 +135,7 @@ impl Arrangement {
 }
 
 /// The surveyed sources in their new order, and the lead of each.
-fn cluster(survey: &Survey, staggers: bool) -> (Vec<u32>, Vec<u16>) {
+fn cluster(survey: &Survey, staggers: bool, kernel: Kernel) -> (Vec<u32>, Vec<u16>) {
     let source_count = survey.distances.len() / survey.landmarks;
     let leads: Vec<u16> = (0..source_count)
         .map(|source| if staggers { typical_distance(survey.of(source)) } else { 0 })
@@ -146,7 +149,11 @@ fn cluster(survey: &Survey, staggers: bool) -> (Vec<u32>, Vec<u16>) {
     }
     let mut members: Vec<(f32, u32)> =
         (0..source_count as u32).map(|source| (0.0, source)).collect();
-    bisect(&Points { coordinates: &points, dimensions: survey.landmarks }, &mut members);
+    match survey.landmarks {
+        8 => bisect::<8>(points.as_chunks().0, &mut members, kernel),
+        16 => bisect::<16>(points.as_chunks().0, &mut members, kernel),
+        _ => bisect::<32>(points.as_chunks().0, &mut members, kernel),
+    }
     members.into_iter().map(|(_, source)| (source, leads[source as usize])).unzip()
 }
 
@@ -179,90 +186,4 @@ fn entries_per_vertex(survey: &Survey, order: &[u32], leads: &[u16], width: usiz
         cells += survey.landmarks;
     }
     f64::from(entries) / cells as f64
-}
-
-struct Points<'a> {
-    coordinates: &'a [f32],
-    dimensions: usize,
-}
-
-impl Points<'_> {
-    fn get(&self, source: u32) -> &[f32] {
-        &self.coordinates[source as usize * self.dimensions..][..self.dimensions]
-    }
-
-    /// The mean of some of `members`.
-    fn centre(&self, members: &[(f32, u32)]) -> Vec<f32> {
-        let sample = members.iter().step_by(members.len().div_ceil(SAMPLE));
-        let (share, mut centre) = (1.0 / sample.len() as f32, vec![0.0; self.dimensions]);
-        for &(_, source) in sample {
-            for (sum, x) in centre.iter_mut().zip(self.get(source)) {
-                *sum += x * share;
-            }
-        }
-        centre
-    }
-}
-
-/// The members that stand for a larger group while its axis is sought.
-const SAMPLE: usize = 128;
-
-/// Sorts `members` into two clusters along their principal axis, and then each of those likewise.
-fn bisect(points: &Points, members: &mut [(f32, u32)]) {
-    const NARROWEST: usize = WIDTHS[1];
-    if members.len() <= NARROWEST {
-        return;
-    }
-    let centre = points.centre(members);
-    let axis = principal_axis(points, members, &centre);
-    let middle = dot(&centre, &axis);
-    for (place, source) in members.iter_mut() {
-        *place = dot(points.get(*source), &axis) - middle;
-    }
-
-    // Cut near the mean, at a whole number of batches, and not so near an end that it takes long.
-    let unit = (members.len().next_power_of_two() / 2).min(WIDEST);
-    let units = members.len().div_ceil(unit);
-    let below = members.iter().filter(|(place, _)| *place < 0.0).count();
-    let margin = units.div_ceil(8);
-    let cut = unit * ((below + unit / 2) / unit).clamp(margin, units - margin);
-    members.select_nth_unstable_by(cut, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    let (left, right) = members.split_at_mut(cut);
-    rayon::join(|| bisect(points, left), || bisect(points, right));
-}
-
-/// The direction in which the members vary most, by a few steps of power iteration.
-fn principal_axis(points: &Points, members: &[(f32, u32)], centre: &[f32]) -> Vec<f32> {
-    let sample = members.iter().step_by(members.len().div_ceil(SAMPLE));
-    let mut offsets = Vec::with_capacity(sample.len() * centre.len());
-    for &(_, source) in sample {
-        offsets.extend(points.get(source).iter().zip(centre).map(|(x, mean)| x - mean));
-    }
-    let offsets = || offsets.chunks(points.dimensions);
-    let farthest =
-        offsets().map(|offset| (dot(offset, offset), offset)).max_by(|a, b| a.0.total_cmp(&b.0));
-    let mut axis = farthest.map_or(centre, |(_, offset)| offset).to_vec();
-    for _ in 0..3 {
-        let scale = 1.0 / dot(&axis, &axis).sqrt().max(f32::EPSILON);
-        let mut next = vec![0.0; axis.len()];
-        for offset in offsets() {
-            let along = dot(offset, &axis) * scale;
-            for (sum, x) in next.iter_mut().zip(offset) {
-                *sum += x * along;
-            }
-        }
-        axis = next;
-    }
-    axis
-}
-
-/// Eight partial sums let the compiler use vector instructions. Landmarks come in multiples of 8.
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let mut sums = [0.0; 8];
-    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum()
 }

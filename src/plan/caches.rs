@@ -20,8 +20,7 @@ impl Caches {
     /// The smallest of any rank, since all of them must plan alike.
     pub(super) fn least(comm: &Comm) -> Self {
         // Reading these takes longer than scoring a tiny graph, so a process does it once.
-        static REPORTED: LazyLock<[Option<f64>; 2]> =
-            LazyLock::new(|| ["2", "3"].map(bytes_per_cpu));
+        static REPORTED: LazyLock<[Option<f64>; 2]> = LazyLock::new(|| [2, 3].map(bytes_per_cpu));
         let private_bytes = REPORTED[0].unwrap_or(USUAL.private_bytes);
         let shared_bytes = REPORTED[1].unwrap_or(USUAL.shared_bytes).max(private_bytes);
         Self {
@@ -31,12 +30,14 @@ impl Caches {
     }
 }
 
-fn bytes_per_cpu(level: &str) -> Option<f64> {
+fn bytes_per_cpu(level: usize) -> Option<f64> {
     let read = |index: usize, name: &str| {
         fs::read_to_string(format!("/sys/devices/system/cpu/cpu0/cache/index{index}/{name}")).ok()
     };
-    let index =
-        (0..8).find(|&index| read(index, "level").is_some_and(|text| text.trim() == level))?;
+    // The first level has two caches, so no later one comes before the index of its own number.
+    let is_of_level =
+        |index| read(index, "level").is_some_and(|text| text.trim().parse() == Ok(level));
+    let index = (level..8).find(|&index| is_of_level(index))?;
     let kibibytes: f64 = read(index, "size")?.trim().strip_suffix('K')?.parse().ok()?;
     let digits = read(index, "shared_cpu_map")?;
     let cpus: u32 =

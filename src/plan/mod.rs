@@ -14,10 +14,12 @@
 //! A run takes the first two itself, as it must undo them on its results. [`Plan::make`] is the rest.
 
 mod batching;
+mod bisection;
 mod caches;
 mod choice;
 mod contracted;
 mod memory;
+mod monitor;
 mod options;
 mod placement;
 pub(crate) mod reduce;
@@ -39,6 +41,7 @@ use crate::technique::Techniques;
 use crate::world::{World, peak_resident_bytes};
 
 pub(crate) use contracted::Contracted;
+pub use monitor::Monitor;
 pub use options::{Options, Replicas};
 pub use sources::Sources;
 pub(crate) use sources::{Selection, draws};
@@ -126,7 +129,7 @@ impl Plan {
         let levels = choice.levels_by_row(comm, graph, &partition);
         let (share, replicas) = (Share::of(comm, &partition), comm.size() / group.size());
 
-        let batcher = Batcher::new(comm, graph, &footprint);
+        let batcher = Batcher::new(comm, graph, &footprint, kernel);
         let arrangement = batcher.arrange(&group, &partition, sources);
         let shapes = shapes::fastest_first(comm, &footprint, share, kernel, &arrangement);
         let fit = footprint.first_that_fits(share, &shapes)?;

@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
+use super::Monitor;
 use super::Sources;
-use crate::api::Monitor;
 use crate::engine::Schedule;
 use crate::error::{Error, Result};
 use crate::graph::Label;

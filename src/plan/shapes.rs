@@ -18,19 +18,17 @@ use crate::technique::Technique;
 
 // Costs, in units of what an entry costs with no lanes.
 /// A lane of an entry whose rows are in the core's own cache.
-const LANE_COST: f64 = 1.0 / 22.0;
+const LANE_COST: f64 = 1.0 / 30.0;
 /// What that grows by once the rows have left that cache, and again once they have left the last.
-const SPILL_COSTS: [f64; 2] = [0.3, 1.2];
-/// A core fetches only so many lines at once, so the lanes of longer rows spill at a higher cost.
-const LANES_PER_FETCH: f64 = 16.0;
+const SPILL_COSTS: [f64; 2] = [0.15, 1.2];
 /// Packing an entry for other ranks, and handling it there.
 const MESSAGE_COST: f64 = 0.4;
 /// An entry of the weighted search, which is also queued and sorted.
 const WEIGHTED_COST: f64 = 2.0;
-/// An entry of the scalar kernel.
-const SCALAR_COST: f64 = 0.7;
+/// The work that a batch does once for each vertex, which only a batch of one source feels.
+const VERTEX_COST: f64 = 0.5;
 /// Touching a lane's memory for the first time, per vertex.
-const FRESH_LANE_COST: f64 = 0.08;
+const FRESH_LANE_COST: f64 = 0.16;
 
 /// Threads that share a batch sort its arcs for each other, and wait for each other.
 const SHARING_OVERHEAD: f64 = 1.3;
@@ -38,7 +36,6 @@ const SHARING_OVERHEAD: f64 = 1.3;
 const ARCS_PER_BUSY_THREAD: f64 = 8192.0;
 /// Where a batch has many rounds that are thinner than that, latency is most of their time, and
 /// this many sources should share each exchange.
-const MANY_ROUNDS: f64 = 32.0;
 const SOURCES_PER_THIN_EXCHANGE: usize = 128;
 
 /// A weighted search keeps two or three rows per vertex, so its cache fills sooner.
@@ -64,8 +61,7 @@ pub(super) fn fastest_first(
 /// Whether to try counts of single precision first. Those of a shallow graph seldom outgrow it, and
 /// in a long run one wasted batch does not matter.
 pub(super) fn tries_small_counts(shape: Shape, run: &Summary) -> bool {
-    shape.usual_rounds <= MANY_ROUNDS
-        || run.searches >= 16 * shape.width * shape.in_flight * run.replicas
+    !shape.is_deep() || run.searches >= 16 * shape.width * shape.in_flight * run.replicas
 }
 
 /// The widths to choose among, widest first.
@@ -124,7 +120,7 @@ impl Model<'_> {
         let Footprint { threads, algorithm, options, .. } = *self.footprint;
         let is_thin = self.share.ranks > 1
             && algorithm.is_packed()
-            && shape.usual_rounds > MANY_ROUNDS
+            && shape.is_deep()
             && self.busy_threads(shape) < 1.0;
         let wanted = if is_thin { SOURCES_PER_THIN_EXCHANGE / shape.width } else { 1 };
         let most = wanted.next_multiple_of(threads).min(self.batches(shape));
@@ -160,21 +156,18 @@ impl Model<'_> {
     }
 
     fn entry_cost(&self, shape: Shape, lanes: f64) -> f64 {
-        if self.footprint.uses_scalar_kernel(self.share, shape) {
-            return SCALAR_COST;
-        }
         let Caches { private_bytes, shared_bytes } = self.caches;
         // Within a radius, a batch touches only a small part of a deep graph.
-        let is_local = self.footprint.goal.reach().is_finite() && shape.usual_rounds > MANY_ROUNDS;
+        let is_local = self.footprint.goal.reach().is_finite() && shape.is_deep();
         let bytes = if is_local { private_bytes } else { 8.0 * lanes * self.share.heads };
         let missed = |cache_bytes: f64| (1.0 - cache_bytes / bytes).max(0.0);
         let spill =
             SPILL_COSTS[0] * missed(private_bytes) + SPILL_COSTS[1] * missed(shared_bytes / 2.0);
-        let crowding = (lanes / LANES_PER_FETCH).max(1.0).powf(0.7);
         let has_rows = self.footprint.goal.needs_counts() || self.footprint.is_weighted;
-        let lanes_cost = if has_rows { lanes * LANE_COST * (1.0 + spill * crowding) } else { 0.0 };
+        let lanes_cost = if has_rows { lanes * LANE_COST * (1.0 + spill) } else { 0.0 };
         let entry =
             if self.footprint.algorithm == Algorithm::Weighted { WEIGHTED_COST } else { 1.0 };
-        entry + lanes_cost + if self.share.ranks > 1 { MESSAGE_COST } else { 0.0 }
+        let per_vertex = if shape.width == 1 { VERTEX_COST } else { 0.0 };
+        entry + per_vertex + lanes_cost + if self.share.ranks > 1 { MESSAGE_COST } else { 0.0 }
     }
 }

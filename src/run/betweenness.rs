@@ -108,6 +108,7 @@ impl Run<'_, '_> {
     pub(super) fn resume(&mut self, problem: &Problem) -> Result<Progress> {
         let mut progress = problem.no_progress();
         if let Some(checkpoint) = &mut self.checkpoint {
+            problem.make_room(&mut progress);
             checkpoint.resume(&self.world.comm, problem, &mut progress)?;
         }
         Ok(progress)

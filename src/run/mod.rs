@@ -7,6 +7,7 @@ mod closeness;
 mod collect;
 mod epochs;
 mod matrix;
+mod observer;
 mod paths;
 mod problem;
 mod reducing;
@@ -16,7 +17,6 @@ mod tests;
 mod verify;
 mod worker;
 
-use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use crate::comm::Comm;
@@ -29,32 +29,9 @@ pub use closeness::Closeness;
 pub(crate) use closeness::{closeness, verify_closeness};
 pub use matrix::DistanceMatrix;
 pub(crate) use matrix::distances;
+pub(crate) use observer::Observer;
 pub(crate) use paths::{PathsRequest, nearest_sources, shortest_paths};
 pub(crate) use verify::verify;
-
-/// Told how a run is going. Any thread of a rank may call it.
-pub(crate) trait Observer: Sync {
-    fn planned(&self, _plan: &Summary) {}
-
-    /// `done` of the `total` searches have ended. A bounded sample counts each stage afresh.
-    fn progress(&self, _done: usize, _total: usize) {}
-
-    /// A bounded sample has looked at its first `draws`, and found this `error_bound`.
-    fn sampled(&self, _draws: usize, _error_bound: f64) {}
-
-    /// Set, on any rank, to give up the run.
-    fn cancelled(&self) -> &AtomicBool {
-        static NEVER: AtomicBool = AtomicBool::new(false);
-        &NEVER
-    }
-
-    /// Whether to keep a record of each exchange in [`Traffic::trace`].
-    fn wants_trace(&self) -> bool {
-        false
-    }
-}
-
-impl Observer for () {}
 
 /// What a run did, on this rank.
 pub(crate) struct Report {

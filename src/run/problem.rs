@@ -9,6 +9,7 @@ use crate::engine::{Goal, Scoring, Source};
 use crate::error::Result;
 use crate::formats::checkpoint::Progress;
 use crate::graph::{Graph, TieMargin, TieWatch};
+use crate::numbers::ExactSum;
 use crate::plan::reduce::{self, Reduction, Restoration, Set};
 use crate::plan::{Options, Plan, Request, Selection};
 use crate::world::World;
@@ -126,9 +127,15 @@ impl<'a> Problem<'a> {
         if self.options.edges { graph.own_edges().count() } else { graph.arcs.row_count() }
     }
 
+    /// It has no sums until [`Self::make_room`] gives it them.
     pub(super) fn no_progress(&self) -> Progress {
-        let sums = bytemuck::zeroed_vec(self.score_count(self.graph()) * self.scoring.columns());
-        Progress { done: vec![false; self.sources.len()], sums }
+        Progress { done: vec![false; self.sources.len()], sums: Vec::new() }
+    }
+
+    /// The zeros are written, since a fresh page that is read first faults twice.
+    pub(super) fn make_room(&self, progress: &mut Progress) {
+        let length = self.score_count(self.graph()) * self.scoring.columns();
+        progress.sums.resize(length, ExactSum::default());
     }
 
     /// Plans the searches from some of its `sources`, and puts those in batches.

@@ -8,6 +8,7 @@ use super::checkpoint::Checkpoint;
 use super::collect::Collector;
 use super::epochs::Epochs;
 use super::problem::Problem;
+use super::worker::Worker;
 use crate::comm::Comm;
 use crate::engine::Source;
 use crate::error::{Error, ErrorKind, Result};
@@ -92,6 +93,7 @@ impl<'a> Summing<'a> {
 
     /// The sums of this rank's vertices or edges for each radius, from so many of the user's `sources`.
     pub(super) fn finish(mut self, run: &Run, sources: usize) -> Result<(Vec<Vec<f64>>, Report)> {
+        self.epochs.workers.iter_mut().for_each(Worker::release);
         let progress = Progress { done: Vec::new(), sums: std::mem::take(&mut self.progress.sums) };
         let sums = self.caught_up(&run.world.comm, progress)?.sums;
         let Self { problem, plan, epochs, mut report, started, .. } = self;
@@ -111,6 +113,7 @@ impl<'a> Summing<'a> {
     /// `progress`, with the sums of this run added.
     fn caught_up(&self, comm: &Comm, mut progress: Progress) -> Result<Progress> {
         let Problem { scoring, .. } = self.problem;
+        self.problem.make_room(&mut progress);
         let (graph, workers) = (self.problem.graph(), &self.epochs.workers);
         Collector { world: comm, graph, workers, scoring }
             .collect(&self.plan.method, &mut progress.sums);

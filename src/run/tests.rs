@@ -125,7 +125,7 @@ proptest! {
         cutoffs in vec(0..30u8, 0..4),
         targets in proptest::option::of(vec(0..99usize, 0..20)),
         weights in proptest::option::of(vec(0..4u8, 91)),
-        without in proptest::sample::subsequence(vec!["private-batches", "arc-log"], 0..=2),
+        without in proptest::sample::subsequence(vec!["private-batches", "arc-log", "lone-batches"], 0..=3),
     ) {
         let label = |vertex: usize| Label::Id((vertex % (steps.len() + 1)) as i64);
         let weigh = |weights: Vec<u8>| {
@@ -156,6 +156,29 @@ fn reductions_serve_a_large_sample_of_a_sparse_graph() {
         let (scores, report) = score(&world, &graph, &options, None, &()).unwrap();
         assert_ne!(report.plan.searches, 200);
         verify(&world, &graph, &options, &scores).unwrap();
+    }
+}
+
+/// Of the 3^14 + 1 paths from vertex 0 to the last, one takes a plain path beside a chain of diamonds.
+#[test]
+fn a_tiny_dependency_keeps_its_digits() {
+    const DIAMONDS: u64 = 14;
+    let (last, beside) = (4 * DIAMONDS, 4 * DIAMONDS + 1..6 * DIAMONDS);
+    let sides = (0..DIAMONDS).flat_map(|diamond| (1..4).map(move |side| (4 * diamond, side)));
+    let diamonds = sides.flat_map(|(top, side)| [(top, top + side), (top + side, top + 4)]);
+    let path = beside.clone().zip(beside.clone().skip(1));
+    let arcs = diamonds.chain(path).chain([(0, beside.start), (beside.end - 1, last)]);
+    let world = World::alone(&Resources { threads: NonZeroUsize::new(1), ..Resources::default() });
+    let graph = Graph::from_arcs(&world, beside.end, arcs).unwrap();
+
+    // The other sources only fill the lanes: they do not reach the plain path.
+    for others in [0, 7, 20] {
+        let sources = Sources::Listed((0..=others).map(Label::Id).collect());
+        let batch = NonZeroUsize::new(others as usize + 1);
+        let options = Options { sources, batch, ..Options::default() };
+        let score = betweenness(&world, &graph, &options).unwrap()[beside.end as usize - 1];
+        let paths = 3f64.powi(DIAMONDS as i32) + 1.0;
+        assert!((score * paths - 1.0).abs() < 1e-12, "{score}");
     }
 }
 

@@ -61,6 +61,13 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// Frees what only further batches would need.
+    pub(super) fn release(&mut self) {
+        if let Self::Rounds(runner) = self {
+            runner.release();
+        }
+    }
+
     /// The tables of the latest run.
     pub(super) fn tiles(&self) -> &[Tile] {
         match self {

@@ -66,8 +66,9 @@ fn check_a_random_question(ranks: usize, seed: u64) {
     maybe(random, if ranks == 4 { 0.5 } else { 0.0 }, " --replicas 2");
     arguments += [" --batch 1", " --batch 7", " --batch 64", ""].choose(random).unwrap();
     arguments += &format!(" --threads {}", random.random_range(1..4));
-    let without =
-        ["", "private-batches", "arc-log", "private-batches,arc-log"].choose(random).unwrap();
+    let without = ["", "private-batches", "lone-batches,arc-log", "private-batches,arc-log"]
+        .choose(random)
+        .unwrap();
 
     let mut some_vertices = || (0..n).filter(|_| random.random_bool(0.6)).collect::<Vec<_>>();
     let (sources, targets) = (some_vertices(), some_vertices());

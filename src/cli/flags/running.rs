@@ -30,13 +30,13 @@ pub(crate) struct RunArgs {
     #[arg(long, default_value = "packed")]
     #[arg(value_parser = one_of([Schedule::Packed, Schedule::Pipelined], Schedule::name))]
     schedule: Schedule,
-    /// Sources in a batch, at most 64 when packed [default: chosen from the graph and the memory]
+    /// Sources in a batch, at most 64 when packed or 512 for hops alone [default: chosen from the graph and the memory]
     #[arg(long, value_name = "K")]
     batch: Option<NonZeroUsize>,
     /// Copies of the graph that share out the sources; auto takes the most that fit
     #[arg(long, value_name = "R|auto", default_value = "1", value_parser = parse_replicas)]
     replicas: Replicas,
-    /// Run every source on the graph as given: no exact reductions, and no staggered starts
+    /// Run every source on the graph as given: no exact reductions, hierarchy or staggered starts
     #[arg(long)]
     no_reduce: bool,
 }

@@ -2,7 +2,7 @@
 //!
 //! A partition stores its arcs by tail. A flood along them pushes over those, and pulls over a
 //! transposed copy. A flood against them does the opposite, and so a shallow one needs no copy: it
-//! pulls in every round. It gets one once its pulls in thin rounds have cost as much as that does.
+//! pulls in every round. It gets one once its rounds are thin and no longer growing fast.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -11,8 +11,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::partition::Partition;
 
-/// Transposing an arc takes about as long as this many steps of a pull.
-const TRANSPOSE_COST: usize = 6;
+/// The steps per arc that pulls may waste before the arcs are transposed. Transposing costs more,
+/// but a search that has wasted this much is seldom near its end.
+const WASTE_PER_ARC: usize = 1;
 
 /// The arcs of a row that a flood handles between two decisions.
 pub(super) const STRIDE: usize = 8;
@@ -32,7 +33,7 @@ pub(crate) struct Course<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Neighbours<'a> {
     offsets: &'a [usize],
-    rows: &'a [u32],
+    pub(super) rows: &'a [u32],
 }
 
 impl<'a> Neighbours<'a> {
@@ -44,16 +45,6 @@ impl<'a> Neighbours<'a> {
     #[inline(always)]
     pub(super) fn span(self, row: usize) -> Range<usize> {
         self.offsets[row]..self.offsets[row + 1]
-    }
-
-    /// The ends of the arcs from `first` on, whichever rows they are of, and zeros past the last.
-    #[inline(always)]
-    pub(super) fn stride_from(self, first: usize) -> [u32; STRIDE] {
-        let rest = &self.rows[first..];
-        match rest.first_chunk() {
-            Some(&stride) => stride,
-            None => std::array::from_fn(|place| rest.get(place).copied().unwrap_or(0)),
-        }
     }
 }
 
@@ -84,11 +75,11 @@ impl<'a> Course<'a> {
         if self.is_along_arcs { self.by_head() } else { self.by_tail() }
     }
 
-    /// Where each row's lanes go, unless it is better to pull once more at `pull_cost`.
-    pub(super) fn onward(&self, pull_cost: usize) -> Option<Neighbours<'_>> {
+    /// Where each row's lanes go, unless it is better to pull once more and `waste` so many steps.
+    pub(super) fn onward(&self, waste: usize) -> Option<Neighbours<'_>> {
         self.onward_at_hand().or_else(|| {
-            let wasted = self.wasted.fetch_add(pull_cost, Relaxed) + pull_cost;
-            (wasted > TRANSPOSE_COST * self.partition.heads.len()).then(|| self.by_head())
+            let wasted = self.wasted.fetch_add(waste, Relaxed) + waste;
+            (wasted > WASTE_PER_ARC * self.partition.heads.len()).then(|| self.by_head())
         })
     }
 

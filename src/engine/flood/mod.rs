@@ -1,40 +1,30 @@
 //! A breadth-first search that keeps only one bit per source and vertex.
 //!
 //! Where no path is counted, a vertex need only know which sources have reached it, so one cache
-//! line serves 512 of them. A thin round *pushes* the frontier's lanes along its arcs. In a thick
-//! one every vertex *pulls* from its neighbours instead, which writes memory in order, can be shared
-//! among threads, and ends for a vertex as soon as it has every lane that is still moving.
+//! line serves 512 of them. Each round [`spread`]s the new lanes of a frontier by one arc.
 //!
 //! Closeness ([`tally`]), tables of hops ([`planes`]) and the planner's survey all listen to it.
 //!
-//! Then and others, "The more the merrier", VLDB 2014, give the lanes, and Beamer, Asanović and
-//! Patterson, "Direction-optimizing breadth-first search", SC 2012, the two kinds of round.
+//! The lanes are those of Then and others, "The more the merrier", VLDB 2014.
 
 mod course;
 mod planes;
 mod runner;
+mod spread;
 mod tally;
 
 use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use super::{Counters, Traffic};
 use crate::comm::{Comm, Mailbox, take};
 use crate::lanes::{Bits, Pages, prefetch, vectorised};
 
 pub(crate) use course::Course;
-use course::{Neighbours, STRIDE};
 pub(crate) use runner::{flood_bytes, new_flood_runner};
+use spread::offer;
 
-/// The rows that a thread pulls at a time.
-const TASK_ROWS: usize = 1024;
-/// A pull of fewer rows and arcs than this is not worth sharing among threads.
-const SHARED_WORK: usize = 1 << 15;
-/// A push along an arc takes about as long as this many steps of a pull.
-const PUSH_COST: usize = 2;
 /// How many rows ahead of their use the frontier's sets are fetched.
 const LOOKAHEAD: usize = 8;
 
@@ -66,9 +56,11 @@ pub(crate) struct Flood<'a, B> {
     /// The rows that pass lanes on in this round, and all of those lanes.
     frontier: RowList,
     moving: B,
+    /// The length of the frontier that spread last.
+    last_frontier: usize,
     /// The rows that have any lane, so that a short search is cleared in a short time.
     reached: RowList,
-    /// The rows and arcs that the next pull is expected to visit.
+    /// The steps that the next pull is expected to take.
     pull_cost: usize,
     mailbox: Mailbox,
     pub(crate) counters: Counters,
@@ -87,6 +79,7 @@ impl<'a, B: Bits> Flood<'a, B> {
             is_changed: vec![false; rows],
             frontier: RowList::with_room(rows),
             moving: B::zeroed(),
+            last_frontier: 0,
             reached: RowList::with_room(rows),
             pull_cost: 0,
             mailbox: Mailbox::new(course.partition.ranks),
@@ -137,8 +130,8 @@ impl<'a, B: Bits> Flood<'a, B> {
                 self.taken[row as usize] = B::zeroed();
             }
         }
-        self.reached.length = 0;
-        self.pull_cost = self.course.pulling_rows() + self.course.partition.heads.len();
+        (self.reached.length, self.last_frontier) = (0, 0);
+        self.pull_cost = self.pull_cost_of(self.course.partition.heads.len());
     }
 
     fn offer(&mut self, row: u32, lanes: B) {
@@ -249,128 +242,6 @@ impl<'a, B: Bits> Flood<'a, B> {
             }
         });
         self.mailbox.incoming = messages;
-    }
-
-    /// Pushes or pulls, whichever is cheaper.
-    fn spread(&mut self) {
-        if self.frontier.length == 0 {
-            return;
-        }
-        let threads = if self.pull_cost < SHARED_WORK { 1 } else { self.threads };
-        let frontier_arcs = self.course.onward_arcs(self.frontier.rows());
-        let pull_cost = self.pull_cost / threads;
-        let onward = (PUSH_COST * frontier_arcs < pull_cost).then(|| self.course.onward(pull_cost));
-        let visits = match onward.flatten() {
-            Some(onward) => {
-                vectorised!(B, self.push(onward));
-                frontier_arcs
-            }
-            None => self.pull(threads > 1),
-        };
-        self.counters.arc_visits += visits as u64;
-    }
-
-    /// The end of a row's arcs is a branch that no CPU predicts. So the arcs are listed first, in
-    /// strides of a fixed length, and the loop that waits for memory has no such branch.
-    #[inline(always)]
-    fn push(&mut self, onward: Neighbours) {
-        const LISTED: usize = 512;
-        let (offered, taken) = (&mut self.offered[..], &self.taken[..]);
-        let (is_changed, mut changed) = (&mut self.is_changed[..], mem::take(&mut self.changed));
-        let (mut from, mut to) = ([0; LISTED + STRIDE], [0; LISTED + STRIDE]);
-        let mut rows = self.frontier.rows().iter();
-        let (mut row, mut arcs) = (0, 0..0);
-        let mut count = LISTED;
-        while count >= LISTED {
-            count = 0;
-            while count < LISTED {
-                if arcs.is_empty() {
-                    let Some(&next) = rows.next() else { break };
-                    (row, arcs) = (next, onward.span(next as usize));
-                }
-                from[count..][..STRIDE].fill(row);
-                to[count..][..STRIDE].copy_from_slice(&onward.stride_from(arcs.start));
-                count += arcs.len().min(STRIDE);
-                arcs.start += STRIDE;
-            }
-            for (&from, &to) in from[..count].iter().zip(&to) {
-                let (lanes, place) = (taken[from as usize], to as usize);
-                offer(lanes, to, &mut offered[place], &mut is_changed[place], &mut changed);
-            }
-        }
-        self.changed = changed;
-    }
-
-    /// Returns the arcs that it visited.
-    fn pull(&mut self, in_parallel: bool) -> usize {
-        let rows = self.course.pulling_rows();
-        let pull = Pull { from: self.course.backward(), taken: &self.taken, moving: self.moving };
-        let offered = self.offered[..rows].chunks_mut(TASK_ROWS);
-        let tasks = offered.zip(self.changed.room.chunks_mut(TASK_ROWS)).enumerate();
-        let run = |(task, (offered, changed)): (usize, (&mut [B], &mut [u32]))| {
-            vectorised!(B, pull.rows(task * TASK_ROWS, offered, changed))
-        };
-        let outcomes: Vec<(usize, usize)> = if in_parallel {
-            tasks.collect::<Vec<_>>().into_par_iter().with_max_len(4).map(run).collect()
-        } else {
-            tasks.map(run).collect()
-        };
-
-        let mut visits = 0;
-        for (first, (changed, arcs)) in (0..).step_by(TASK_ROWS).zip(outcomes) {
-            self.changed.room.copy_within(first..first + changed, self.changed.length);
-            self.changed.length += changed;
-            visits += arcs;
-        }
-        // Only other ranks can offer more before the changed rows are taken.
-        if self.course.partition.ranks > 1 {
-            for &row in self.changed.rows() {
-                self.is_changed[row as usize] = true;
-            }
-        }
-        self.pull_cost = rows + visits;
-        visits
-    }
-}
-
-/// Adds `lanes` to what `row` has been `offered`, with no branch that could be mispredicted.
-#[inline(always)]
-fn offer<B: Bits>(lanes: B, row: u32, offered: &mut B, is_changed: &mut bool, list: &mut RowList) {
-    let is_new = !lanes.without(*offered).is_empty();
-    *offered = offered.or(lanes);
-    list.push_if(is_new & !*is_changed, row);
-    *is_changed |= is_new;
-}
-
-/// What every thread reads in a pull.
-struct Pull<'a, B> {
-    from: Neighbours<'a>,
-    taken: &'a [B],
-    moving: B,
-}
-
-impl<B: Bits> Pull<'_, B> {
-    /// Pulls into the rows from `first` on. Returns how many it lists as `changed`, and the arcs.
-    #[inline(always)]
-    fn rows(&self, first: usize, offered: &mut [B], changed: &mut [u32]) -> (usize, usize) {
-        let Self { from, taken, moving } = *self;
-        let (mut count, mut visits) = (0, 0);
-        for (row, offered) in (first..).zip(offered) {
-            let mut lanes = *offered;
-            for neighbours in from.of(row).chunks(STRIDE) {
-                if moving.without(lanes).is_empty() {
-                    break;
-                }
-                for &neighbour in neighbours {
-                    lanes = lanes.or(taken[neighbour as usize]);
-                }
-                visits += neighbours.len();
-            }
-            changed[count] = row as u32;
-            count += usize::from(!lanes.xor(*offered).is_empty());
-            *offered = lanes;
-        }
-        (count, visits)
     }
 }
 

@@ -12,11 +12,12 @@ use std::ops::Range;
 
 use super::frontier::Frontier;
 use super::{Needs, Phase, Search, Sent, Start};
+use crate::engine::lister::{Lister, Tails};
 use crate::engine::round_log::Entry;
 use crate::engine::state::{Cells, State, view};
-use crate::engine::successors::{Lister, Successors};
+use crate::engine::successors::{Successor, Successors};
 use crate::engine::{Goal, Task};
-use crate::lanes::{Mask, WIDTHS};
+use crate::lanes::{Kernel, Mask, Pages, WIDTHS};
 use crate::partition::Partition;
 
 pub(in crate::engine) const LANES: &[usize] = &WIDTHS;
@@ -30,8 +31,11 @@ pub(in crate::engine) fn needs(lanes: f64, goal: &Goal) -> Needs {
 
 pub(in crate::engine) struct BreadthFirst<'a, M> {
     partition: &'a Partition,
+    kernel: Kernel,
     frontier: Frontier<M>,
-    reached: Vec<u32>,
+    /// The rows that any lane has reached, and room for the others and one more.
+    reached: Pages<u32>,
+    reached_count: usize,
     /// The entries of later rounds have come as far as paths may.
     last_pushing_round: u32,
     /// The sources that have yet to start, the next one last.
@@ -43,11 +47,39 @@ impl<'a, M: Mask> BreadthFirst<'a, M> {
         let most_hops = task.goal.reach() as u32;
         Self {
             partition: task.partition,
+            kernel: task.kernel,
+            reached: Pages::growing(rows.len() + 1),
+            reached_count: 0,
             frontier: Frontier::new(rows),
-            reached: Vec::new(),
             last_pushing_round: most_hops.saturating_mul(rounds_per_hop(task.partition)),
             starts: Vec::new(),
         }
+    }
+
+    /// [`Search::list`] for some `entries` of `round`. Returns the arcs that it has visited.
+    pub(in crate::engine) fn list_round(
+        &self,
+        round: u32,
+        entries: &[Entry<M>],
+        unseen: &[u8],
+        tails: Tails,
+        lister: &mut Lister<M>,
+    ) -> usize {
+        if round > self.last_pushing_round {
+            return 0;
+        }
+        lister.list_open(self.kernel, self.partition, entries, view(unseen), tails)
+    }
+
+    /// Gives the heads of so many `arcs` an entry in the next round, and shows the arcs to `visit`.
+    #[inline(always)]
+    pub(in crate::engine) fn reach(
+        &mut self,
+        count: usize,
+        arcs: impl Iterator<Item = Successor>,
+        visit: impl FnMut(Successor),
+    ) {
+        self.frontier.mark_heads(count, arcs, visit);
     }
 }
 
@@ -71,7 +103,7 @@ impl<M: Mask> Search<M> for BreadthFirst<'_, M> {
 
     fn restart(&mut self, starts: &[Start], unseen: &mut Cells) {
         let (first, unseen) = unseen.view::<M>();
-        for row in self.reached.drain(..) {
+        for &row in &self.reached[..std::mem::take(&mut self.reached_count)] {
             unseen[row as usize - first] = M::from_bits(u64::MAX);
         }
         self.starts.extend(starts);
@@ -79,7 +111,7 @@ impl<M: Mask> Search<M> for BreadthFirst<'_, M> {
     }
 
     fn reached(&self) -> &[u32] {
-        &self.reached
+        &self.reached[..self.reached_count]
     }
 
     fn depart(&mut self, round: u32, unseen: &mut Cells, entries: &mut Vec<Entry<M>>) -> bool {
@@ -87,36 +119,31 @@ impl<M: Mask> Search<M> for BreadthFirst<'_, M> {
         while let Some(start) = self.starts.pop_if(|start| start.delay * pace + 1 == round) {
             self.frontier.marker().mark(start.cell as usize, 1 << start.lane);
         }
-        if self.partition.has_proxies && round.is_multiple_of(2) {
-            self.frontier.drain_rows_into(&self.partition.proxies, entries);
-        } else {
-            self.frontier.drain_into(entries);
-        }
 
         let (first, unseen) = unseen.view::<M>();
-        let mut length = self.reached.len();
-        self.reached.resize(length + entries.len() - before, 0);
-        for &Entry { cell, lanes } in &entries[before..] {
+        let (reached, mut count) = (&mut self.reached[..], self.reached_count);
+        let mut see = |Entry { cell, lanes }: Entry<M>| {
             let unseen = &mut unseen[cell as usize - first];
-            self.reached[length] = cell;
-            length += usize::from(unseen.bits() == M::from_bits(u64::MAX).bits());
+            reached[count] = cell;
+            count += usize::from(unseen.bits() == M::from_bits(u64::MAX).bits());
             *unseen = M::from_bits(unseen.bits() & !lanes.bits());
+        };
+        if self.partition.has_proxies && round.is_multiple_of(2) {
+            self.frontier.drain_rows_into(&self.partition.proxies, entries);
+            entries[before..].iter().for_each(|&entry| see(entry));
+        } else {
+            self.frontier.drain_into(entries, see);
         }
-        self.reached.truncate(length);
+        self.reached_count = count;
         !self.starts.is_empty() || !self.frontier.is_empty()
     }
 
     fn list(&self, sent: Sent<M>, unseen: &[u8], lister: &mut Lister<M>) {
-        if sent.round > self.last_pushing_round {
-            return;
-        }
-        let unseen = view::<M>(unseen);
-        let cross = |lanes: u64, _, head: u32| (head, lanes & unseen[head as usize].bits());
-        lister.list(self.partition, sent.entries, 0, |_, entry| { entry.lanes }.bits(), cross);
+        self.list_round(sent.round, sent.entries, unseen, Tails::Places, lister);
     }
 
     fn deliver(&mut self, _: Sent<M>, successors: Successors<M>, _: &mut State) {
-        self.frontier.mark_all(successors.heads());
+        self.reach(successors.len(), successors.iter(), |_| {});
     }
 
     fn toggle(&mut self, entries: &[Entry<M>], unseen: &mut Cells) {

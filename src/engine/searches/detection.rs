@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use super::positions::{Key, NO_KEY, key, split};
 use super::{Needs, Phase, Search, Sent, Start};
+use crate::engine::lister::Lister;
 use crate::engine::round_log::Entry;
 use crate::engine::state::{Cells, State, view};
-use crate::engine::successors::{Lister, Successors};
+use crate::engine::successors::Successors;
 use crate::engine::{Schedule, Task};
 use crate::partition::Partition;
 
@@ -137,8 +138,8 @@ impl Search<Key> for Detection<'_> {
     }
 
     fn deliver(&mut self, _: Sent<Key>, successors: Successors<Key>, state: &mut State) {
-        for (row, offered) in successors.heads() {
-            self.insert(state.known.view().1, row, offered);
+        for arc in successors.iter() {
+            self.insert(state.known.view().1, arc.head, arc.lanes);
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::engine::round_log::Entry;
+use crate::engine::successors::Successor;
 use crate::lanes::{Mask, Pages};
 
 pub(super) struct Frontier<M> {
@@ -11,6 +12,7 @@ pub(super) struct Frontier<M> {
     /// The places in `masks` that were marked until the frontier grew dense, and one spare.
     marked: Pages<u32>,
     length: usize,
+    has_unlisted: bool,
 }
 
 /// A [`Frontier`] borrowed for a hot loop.
@@ -26,70 +28,84 @@ pub(super) struct Marker<'a, M> {
 impl<M: Mask> Frontier<M> {
     pub(super) fn new(rows: Range<usize>) -> Self {
         let (masks, marked) = (Pages::zeroed(rows.len()), Pages::growing(rows.len() + 1));
-        Self { first_row: rows.start, masks, marked, length: 0 }
+        Self { first_row: rows.start, masks, marked, length: 0, has_unlisted: false }
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.length == 0
+        self.length == 0 && !self.has_unlisted
     }
 
     /// Whether so many rows are marked that a sweep finds them sooner than the list.
     fn is_dense(&self) -> bool {
-        self.length > self.masks.len() / 8
+        self.has_unlisted || self.length > self.masks.len() / 8
     }
 
-    /// Adds each (row, lanes) to that row's next entry. The list is not kept up once it is dense.
-    pub(super) fn mark_all(&mut self, marks: impl Iterator<Item = (usize, u64)>) {
-        if self.is_dense() {
+    /// Gives the head of each of so many `arcs` its lanes, and shows the arc to `visit`. The list is not
+    /// kept up once it is dense.
+    #[inline(always)]
+    pub(super) fn mark_heads(
+        &mut self,
+        count: usize,
+        arcs: impl Iterator<Item = Successor>,
+        mut visit: impl FnMut(Successor),
+    ) {
+        if self.is_dense() || count > self.masks.len() / 2 {
             let (first_row, masks) = (self.first_row, &mut self.masks[..]);
-            for (row, lanes) in marks {
-                masks[row - first_row] = M::from_bits(masks[row - first_row].bits() | lanes);
+            for arc in arcs {
+                visit(arc);
+                let mask = &mut masks[arc.head - first_row];
+                *mask = M::from_bits(mask.bits() | arc.lanes);
             }
+            self.has_unlisted = true;
         } else {
             let mut marker = self.marker();
-            for (row, lanes) in marks {
-                marker.mark(row, lanes);
+            for arc in arcs {
+                visit(arc);
+                marker.mark_some(arc.head, arc.lanes);
             }
         }
     }
 
     #[inline(always)]
     pub(super) fn marker(&mut self) -> Marker<'_, M> {
-        let Self { first_row, masks, marked, length } = self;
+        let Self { first_row, masks, marked, length, .. } = self;
         Marker { first_row: *first_row, masks, marked, length: *length, home: length }
     }
 
-    /// Empties the frontier into `entries`. A dense one comes out in row order, which turns the
-    /// round's reads of arcs and counts into sweeps.
-    pub(super) fn drain_into(&mut self, entries: &mut Vec<Entry<M>>) {
-        let is_dense = self.is_dense();
-        let (masks, marked) = (&mut self.masks[..], &mut self.marked[..]);
-        if is_dense {
-            let mut found = 0;
-            for (place, mask) in (0..).zip(&*masks) {
-                marked[found] = place;
-                found += usize::from(mask.bits() != 0);
-            }
-            self.length = found;
+    /// Empties the frontier into `entries`, and shows each to `visit`. A dense one comes out in row
+    /// order, which turns the round's reads of arcs and counts into sweeps.
+    #[inline(always)]
+    pub(super) fn drain_into(
+        &mut self,
+        entries: &mut Vec<Entry<M>>,
+        mut visit: impl FnMut(Entry<M>),
+    ) {
+        if self.is_dense() {
+            self.list_marked();
         }
-        let first_row = self.first_row as u32;
-        entries.extend(marked[..self.length].iter().map(|&place| Entry {
-            cell: first_row + place,
-            lanes: std::mem::replace(&mut masks[place as usize], M::zeroed()),
+        let (first_row, masks) = (self.first_row as u32, &mut self.masks[..]);
+        entries.extend(self.marked[..self.length].iter().map(move |&place| {
+            let lanes = std::mem::replace(&mut masks[place as usize], M::zeroed());
+            let entry = Entry { cell: first_row + place, lanes };
+            visit(entry);
+            entry
         }));
         self.length = 0;
+    }
+
+    fn list_marked(&mut self) {
+        let (marked, mut found) = (&mut self.marked[..], 0);
+        for (place, mask) in (0..).zip(&*self.masks) {
+            marked[found] = place;
+            found += usize::from(mask.bits() != 0);
+        }
+        (self.length, self.has_unlisted) = (found, false);
     }
 
     /// Moves only some `rows` into `entries`.
     pub(super) fn drain_rows_into(&mut self, rows: &Range<u32>, entries: &mut Vec<Entry<M>>) {
         if self.is_dense() {
-            let ours = self.first_row as u32..(self.first_row + self.masks.len()) as u32;
-            for cell in rows.start.max(ours.start)..rows.end.min(ours.end) {
-                let lanes =
-                    std::mem::replace(&mut self.masks[(cell - ours.start) as usize], M::zeroed());
-                entries.extend((lanes.bits() != 0).then_some(Entry { cell, lanes }));
-            }
-            return;
+            self.list_marked();
         }
         let mut staying = 0;
         for at in 0..self.length {
@@ -111,11 +127,19 @@ impl<M: Mask> Marker<'_, M> {
     /// Adds `lanes`, which may be none, to a row's next entry.
     #[inline(always)]
     pub(super) fn mark(&mut self, row: usize, lanes: u64) {
+        let is_new = self.mark_some(row, lanes);
+        self.length -= usize::from(is_new & (lanes == 0));
+    }
+
+    /// The same for at least one lane. Says whether the row had none before.
+    #[inline(always)]
+    fn mark_some(&mut self, row: usize, lanes: u64) -> bool {
         let place = row - self.first_row;
         let before = self.masks[place].bits();
         self.masks[place] = M::from_bits(before | lanes);
         self.marked[self.length] = place as u32;
-        self.length += usize::from((before == 0) & (lanes != 0));
+        self.length += usize::from(before == 0);
+        before == 0
     }
 }
 

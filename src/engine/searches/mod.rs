@@ -16,9 +16,10 @@ pub(super) mod positions;
 pub(super) mod relax;
 pub(super) mod weighted;
 
+use super::lister::Lister;
 use super::round_log::Entry;
 use super::state::{Cells, State};
-use super::successors::{Lister, Successors};
+use super::successors::Successors;
 
 /// The bytes that a search holds for one batch, beside the round log and the sinks.
 #[derive(Clone, Copy, Default)]

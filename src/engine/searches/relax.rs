@@ -6,10 +6,11 @@ use bytemuck::Zeroable;
 
 use super::{Needs, Phase, Search, Sent, Start};
 use crate::engine::Task;
+use crate::engine::lister::Lister;
 use crate::engine::round_log::Entry;
 use crate::engine::state::{Cells, State, view};
-use crate::engine::successors::{Lister, Successors};
-use crate::lanes::{Counts, Lengths, Mask, prefetch, vectorised};
+use crate::engine::successors::{Successor, Successors};
+use crate::lanes::{Counts, Lengths, Mask, vectorised};
 use crate::partition::Partition;
 
 /// What so many `cells` per row need, each of so many `lanes`, beside their timetable.
@@ -135,22 +136,20 @@ impl<C: Counts, T: Timetable<C::Mask>> Search<C::Mask> for Relax<'_, C, T> {
             let counts = state.counts.view::<C>().1;
             let sent_distances = view::<C::Lengths>(sent.distances);
             let sent_counts = view::<C>(sent.counts);
-            for (index, theirs) in arcs.by_parent() {
-                for (at, (cell, lanes, later)) in (theirs.start..).zip(theirs.iter()) {
-                    prefetch(counts.as_ptr().wrapping_add(later).wrapping_sub(first));
-                    let weight =
-                        arcs.positions.get(at).map_or(1.0, |&arc| self.partition.weight(arc));
-                    let offered = sent_distances[index].add(Counts::splat(weight));
-                    let cell = cell - first;
-                    let known = distances[cell];
-                    let no_longer = lanes & offered.at_most(known.longest_tie());
-                    let shorter = no_longer & !known.at_most(offered.longest_tie());
-                    distances[cell] = known.replace(no_longer, offered.min(known));
-                    let kept = counts[cell].replace(shorter, C::zeroed());
-                    counts[cell] = kept.add_in(no_longer, sent_counts[index]);
-                    if shorter != 0 {
-                        self.timetable.offer(cell, shorter, offered.values()[0]);
-                    }
+            let mut positions = arcs.positions.iter();
+            for Successor { tail, head, lanes } in arcs.forward(counts.as_ptr().wrapping_sub(first))
+            {
+                let weight = positions.next().map_or(1.0, |&arc| self.partition.weight(arc));
+                let offered = sent_distances[tail].add(Counts::splat(weight));
+                let cell = head - first;
+                let known = distances[cell];
+                let no_longer = lanes & offered.at_most(known.longest_tie());
+                let shorter = no_longer & !known.at_most(offered.longest_tie());
+                distances[cell] = known.replace(no_longer, offered.min(known));
+                let kept = counts[cell].replace(shorter, C::zeroed());
+                counts[cell] = kept.add_in(no_longer, sent_counts[tail]);
+                if shorter != 0 {
+                    self.timetable.offer(cell, shorter, offered.values()[0]);
                 }
             }
         });

@@ -16,9 +16,10 @@ use bytemuck::Zeroable;
 
 use super::frontier::Frontier;
 use super::{Needs, Phase, Search, Sent, Start};
+use crate::engine::lister::Lister;
 use crate::engine::round_log::Entry;
 use crate::engine::state::{Cells, State, view};
-use crate::engine::successors::{Lister, Successors};
+use crate::engine::successors::{Successor, Successors};
 use crate::engine::{Goal, Task};
 use crate::graph::{TieMargin, TieWatch};
 use crate::lanes::{Lengths, Mask, Pages, WIDEST, vectorised};
@@ -132,7 +133,7 @@ impl<'a, L: Lengths> Weighted<'a, L> {
 
     fn depart_reached(&mut self, distances: &[L], entries: &mut Vec<Entry<L::Mask>>) {
         let before = entries.len();
-        self.frontier.drain_into(entries);
+        self.frontier.drain_into(entries, |_| {});
         vectorised!(L, {
             let mut farthest = L::splat(self.farthest);
             for &Entry { cell, lanes } in &entries[before..] {
@@ -189,7 +190,7 @@ impl<L: Lengths> Search<L::Mask> for Weighted<'_, L> {
                 for start in self.starts.drain(..) {
                     self.frontier.marker().mark(start.cell as usize, 1 << start.lane);
                 }
-                self.frontier.drain_into(entries);
+                self.frontier.drain_into(entries, |_| {});
             }
         }
         !self.pending.is_empty()
@@ -251,30 +252,26 @@ impl<L: Lengths> Search<L::Mask> for Weighted<'_, L> {
                 Stage::Search => {
                     let weights = self.partition.weights.as_deref().unwrap_or_default();
                     let sent = view::<L>(sent.distances);
-                    for (index, theirs) in arcs.by_parent() {
-                        for ((row, lanes, _), &arc) in
-                            theirs.iter().zip(&arcs.positions[theirs.start..])
-                        {
-                            let offered = sent[index].add(L::splat(weights[arc]));
-                            let known = &mut distances[row - first];
-                            let shorter = lanes & !known.at_most(offered);
-                            if shorter != 0 {
-                                *known = known.replace(shorter, offered);
-                                let distance = known.values()[shorter.trailing_zeros() as usize];
-                                self.improve(row - first, shorter, distance);
-                            }
+                    for (arc, &position) in arcs.iter().zip(arcs.positions) {
+                        let offered = sent[arc.tail].add(L::splat(weights[position]));
+                        let known = &mut distances[arc.head - first];
+                        let shorter = arc.lanes & !known.at_most(offered);
+                        if shorter != 0 {
+                            *known = known.replace(shorter, offered);
+                            let distance = known.values()[shorter.trailing_zeros() as usize];
+                            self.improve(arc.head - first, shorter, distance);
                         }
                     }
                 }
                 Stage::Mark => {
                     let unheard = &mut self.unheard[..];
-                    for (row, lanes) in arcs.heads() {
+                    for Successor { head: row, lanes, .. } in arcs.iter() {
                         unheard[row - first] = unheard[row - first].add_in(lanes, L::splat(1.0));
                     }
                 }
                 Stage::Order => {
                     let (unheard, mut frontier) = (&mut self.unheard[..], self.frontier.marker());
-                    for (row, lanes) in arcs.heads() {
+                    for Successor { head: row, lanes, .. } in arcs.iter() {
                         let left = unheard[row - first].add_in(lanes, L::splat(-1.0));
                         unheard[row - first] = left;
                         frontier.mark(row, lanes & left.at_most(L::zeroed()));

@@ -1,32 +1,33 @@
 //! The sink for the scores of arcs.
 
 use super::ScoreSink;
-use crate::engine::precision::Stored;
 use crate::engine::state::view;
-use crate::engine::successors::Successors;
 use crate::lanes::Counts;
+use crate::numbers::SharedSum;
 
-/// Gives each of `arcs` σ(tail) × (β + δ(head)) / σ(head), times the source's weight. The tails'
-/// counts are `staged`, and the heads' `quotients` have been settled.
-#[inline(always)]
-pub(in crate::engine) fn add<C: Counts, const SINGLE: bool>(
-    arcs: Successors<C::Mask>,
-    staged: &[f32],
-    quotients: &[C],
-    sink: &ScoreSink,
-) {
-    let (scores, squares) = sink.columns();
-    let source_weights = view::<C>(sink.source_weights.bytes());
-    let square_scale = sink.scoring.square_scale;
-    for (index, theirs) in arcs.by_parent() {
-        let counts = Stored::<C, SINGLE>::load(Stored::<C, SINGLE>::row(staged, index));
-        for ((cell, lanes, _), &position) in theirs.iter().zip(&arcs.positions[theirs.start..]) {
-            let shares = C::zeroed().replace(lanes, counts.mul(quotients[cell]));
-            let weighted = shares.mul(source_weights[sink.group_of(cell)]);
-            scores[position].add(weighted.total());
-            if let Some(square) = squares.get(position) {
-                square.add(weighted.mul(shares).total() * square_scale);
-            }
+/// A sink borrowed for a hot loop. In each lane an arc scores its share σ(tail) × (β + δ(head)) /
+/// σ(head), times the source's weight.
+pub(in crate::engine) struct Scores<'a, C> {
+    sums: &'a [SharedSum],
+    squares: &'a [SharedSum],
+    source_weights: &'a [C],
+    sink: &'a ScoreSink<'a>,
+}
+
+impl<'a, C: Counts> Scores<'a, C> {
+    #[inline(always)]
+    pub(in crate::engine) fn of(sink: &'a ScoreSink<'a>) -> Self {
+        let (sums, squares) = sink.columns();
+        Self { sums, squares, source_weights: view(sink.source_weights.bytes()), sink }
+    }
+
+    /// Scores the arc at `position`, which ends at the cell `head`.
+    #[inline(always)]
+    pub(in crate::engine) fn add(&self, position: usize, head: usize, shares: C) {
+        let weighted = shares.mul(self.source_weights[self.sink.row_and_group::<C>(head).1]);
+        self.sums[position].add(weighted.total());
+        if let Some(square) = self.squares.get(position) {
+            square.add(weighted.mul(shares).total() * self.sink.scoring.square_scale);
         }
     }
 }

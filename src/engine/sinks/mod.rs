@@ -12,8 +12,11 @@ use std::sync::Arc;
 use super::arithmetic::Arithmetic;
 use super::state::Scratch;
 use super::{Scoring, Source};
+use crate::lanes::Counts;
 use crate::numbers::{ExactSum, SharedSum};
 use crate::partition::Partition;
+
+const FILTER_LENGTH: usize = 4096;
 
 /// The scores that some batches have added up, one after another: [`Scoring::columns`] lists, each
 /// with a sum for every own row or every arc.
@@ -48,8 +51,8 @@ pub(super) struct ScoreSink<'a> {
     own_shares: Scratch,
     /// The cell and the lane of each source that this rank owns.
     own_sources: Vec<(u32, u64)>,
-    /// A bit for the low 12 bits of each of those cells, so that most entries need no search.
-    source_filter: [u64; 64],
+    /// Which remainders those cells have, so that most entries need no search.
+    source_filter: [bool; FILTER_LENGTH],
 }
 
 impl<'a> ScoreSink<'a> {
@@ -68,7 +71,7 @@ impl<'a> ScoreSink<'a> {
             source_weights: Scratch::default(),
             own_shares: Scratch::default(),
             own_sources: Vec::new(),
-            source_filter: [0; 64],
+            source_filter: [false; FILTER_LENGTH],
         }
     }
 
@@ -77,7 +80,7 @@ impl<'a> ScoreSink<'a> {
         let weights = self.source_weights.rows::<u8>(bytes);
         let own_shares = self.own_shares.rows::<u8>(bytes);
         self.own_sources.clear();
-        self.source_filter.fill(0);
+        self.source_filter.fill(false);
         for (index, source) in sources.iter().enumerate() {
             let (group, lane) = (index / rows.lanes(), 1 << (index % rows.lanes()));
             rows.set_lanes(weights, group, lane, source.weight);
@@ -85,7 +88,7 @@ impl<'a> ScoreSink<'a> {
             if let Some(row) = self.partition.own_row(source.vertex) {
                 let cell = (row << self.group_bits) + group as u32;
                 self.own_sources.push((cell, lane));
-                self.source_filter[cell as usize / 64 % 64] |= 1 << (cell % 64);
+                self.source_filter[cell as usize % FILTER_LENGTH] = true;
             }
         }
     }
@@ -95,15 +98,22 @@ impl<'a> ScoreSink<'a> {
         self.scoring.target_weight(cell >> self.group_bits)
     }
 
+    /// The row and the group of a cell. Only rows of one lane come in several groups.
     #[inline(always)]
-    fn group_of(&self, cell: usize) -> usize {
-        cell & ((1 << self.group_bits) - 1)
+    fn row_and_group<C: Counts>(&self, cell: usize) -> (usize, usize) {
+        let bits = if C::LANES == 1 { self.group_bits } else { 0 };
+        (cell >> bits, cell % (1 << bits))
+    }
+
+    #[inline(always)]
+    fn may_be_source(&self, cell: u32) -> bool {
+        self.source_filter[cell as usize % FILTER_LENGTH]
     }
 
     /// The lanes in which `cell` is the source's own.
     #[inline(always)]
     fn source_lanes(&self, cell: u32) -> u64 {
-        if self.source_filter[cell as usize / 64 % 64] >> (cell % 64) & 1 == 0 {
+        if !self.may_be_source(cell) {
             return 0;
         }
         let here = self.own_sources.iter().filter(|source| source.0 == cell);

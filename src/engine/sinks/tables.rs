@@ -85,15 +85,12 @@ impl<M: Mask> LoggedBatch<'_, M> {
                     worker.list(&**search, setting, arrays.shared());
                     let Some((_, piece)) = worker.selected else { continue };
                     let entries = worker.log(side).entries_of(piece);
-                    let parents = worker.log(side).successors(piece).by_parent();
-                    for (index, (cell, lanes, _)) in
-                        parents.flat_map(|(index, arcs)| arcs.iter().map(move |arc| (index, arc)))
-                    {
-                        let tail = entries[index].cell >> group_bits;
-                        let (head, group) = (cell >> group_bits, cell % (1 << group_bits));
+                    for arc in worker.log(side).successors(piece).iter() {
+                        let tail = entries[arc.tail].cell >> group_bits;
+                        let (head, group) = (arc.head >> group_bits, arc.head % (1 << group_bits));
                         let slice = usize::from(task.slices.of(head));
                         let rows = task.slices.rows(slice);
-                        for source in lanes_in(lanes).map(|lane| group * setting.lanes + lane) {
+                        for source in lanes_in(arc.lanes).map(|lane| group * setting.lanes + lane) {
                             let place = source * rows.len() + head - rows.start;
                             found[slice].push((place, task.partition.vertices[tail as usize]));
                         }

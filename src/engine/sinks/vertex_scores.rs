@@ -2,7 +2,7 @@
 
 use super::ScoreSink;
 use crate::engine::state::view;
-use crate::lanes::{Counts, prefetch};
+use crate::lanes::{Counts, Lengths, prefetch};
 use crate::numbers::SharedSum;
 
 /// A sink borrowed for a hot loop. In each lane a vertex scores its dependency δ, and with endpoints
@@ -13,7 +13,6 @@ pub(in crate::engine) struct Scores<'a, C> {
     squares: &'a [SharedSum],
     source_weights: &'a [C],
     own_shares: &'a [C],
-    group_bits: u32,
 }
 
 impl<'a, C: Counts> Scores<'a, C> {
@@ -21,30 +20,27 @@ impl<'a, C: Counts> Scores<'a, C> {
     pub(in crate::engine) fn of(sink: &'a ScoreSink<'a>) -> Self {
         let (sums, squares) = sink.columns();
         let source_weights = view(sink.source_weights.bytes());
-        Self {
-            sink,
-            sums,
-            squares,
-            source_weights,
-            own_shares: view(sink.own_shares.bytes()),
-            group_bits: sink.group_bits,
-        }
+        Self { sink, sums, squares, source_weights, own_shares: view(sink.own_shares.bytes()) }
     }
 
     #[inline(always)]
     pub(in crate::engine) fn prefetch(&self, cell: u32) {
-        prefetch(self.sums.as_ptr().wrapping_add((cell >> self.group_bits) as usize));
+        prefetch(self.sums.as_ptr().wrapping_add(self.sink.row_and_group::<C>(cell as usize).0));
     }
 
     #[inline(always)]
     pub(in crate::engine) fn add_dependencies(&self, cell: u32, dependencies: C) {
         let sink = self.sink;
-        let (row, group) =
-            ((cell >> self.group_bits) as usize, cell as usize % (1 << self.group_bits));
+        let (row, group) = sink.row_and_group::<C>(cell as usize);
         let mut weighted = dependencies.mul(self.source_weights[group]);
+        if !sink.may_be_source(cell) && self.squares.is_empty() {
+            return self.sums[row].add(weighted.total());
+        }
         let source_lanes = sink.source_lanes(cell);
-        if source_lanes != 0 {
-            weighted = weighted.replace(source_lanes, dependencies.mul(self.own_shares[group]));
+        weighted = weighted.replace(source_lanes, dependencies.mul(self.own_shares[group]));
+        // The sum of a source with no incoming arc is on a page that may never need touching.
+        if weighted.total() == 0.0 {
+            return;
         }
         self.sums[row].add(weighted.total());
         if let Some(square) = self.squares.get(row) {
@@ -59,8 +55,7 @@ impl<'a, C: Counts> Scores<'a, C> {
     #[inline(always)]
     pub(in crate::engine) fn add_as_target(&self, cell: u32, lanes: u64) {
         let sink = self.sink;
-        let (row, group) =
-            ((cell >> self.group_bits) as usize, cell as usize % (1 << self.group_bits));
+        let (row, group) = sink.row_and_group::<C>(cell as usize);
         let lanes = lanes & !sink.source_lanes(cell);
         let sources = C::zeroed().replace(lanes, self.source_weights[group]).total();
         let as_target = sink.target_weight(cell);
@@ -68,5 +63,23 @@ impl<'a, C: Counts> Scores<'a, C> {
         if let Some(square) = self.squares.get(row) {
             square.add(sources * as_target * as_target * sink.scoring.square_scale);
         }
+    }
+}
+
+impl<L: Lengths> Scores<'_, L> {
+    /// Whether the `dependencies` of some `lanes` of a row might count for less than if each were `least`.
+    #[inline(always)]
+    pub(in crate::engine) fn are_small(
+        &self,
+        row: u32,
+        dependencies: L,
+        lanes: u64,
+        least: f64,
+    ) -> bool {
+        if lanes & !L::splat(least).at_most(dependencies) == 0 {
+            return false;
+        }
+        let margins = dependencies.add_in(lanes, L::splat(-least));
+        self.sink.may_be_source(row) || margins.mul(self.source_weights[0]).total() < 0.0
     }
 }

@@ -1,7 +1,7 @@
 //! The memory of one batch: its algorithm's state, its logs, its pieces and its sink.
 
 use super::{Footprint, MIB, Share};
-use crate::engine::{Algorithm, Goal, Limits, SLICES_PER_THREAD, flood_bytes};
+use crate::engine::{Algorithm, Goal, Limits, SLICES_PER_THREAD, arc_bytes, flood_bytes};
 use crate::partition::PartitionSize;
 use crate::technique::Technique;
 
@@ -10,9 +10,14 @@ use crate::technique::Technique;
 const TIGHT_SHARE: f64 = 0.35;
 /// The record of one piece in a round log, and the mark of its successors if they are kept.
 const PIECE_BYTES: f64 = 24.0;
-const MARK_BYTES: f64 = 16.0;
-/// In fewer rounds than this, path counts hardly ever outgrow `f64`.
-const ROUNDS_TO_OVERFLOW: f64 = 500.0;
+const MARK_BYTES: f64 = 8.0;
+/// Beyond this, the memory that a list of shortest-path arcs takes is worth more than listing them
+/// twice, which costs about a tenth of the time.
+const LONG_LIST_BYTES: f64 = 64.0 * MIB;
+/// A search of more rounds than this is deep.
+const MANY_ROUNDS: f64 = 32.0;
+/// What the five large tables of a lone batch leave unused of their last huge pages.
+const HUGE_PAGE_SLACK: f64 = 8.0 * MIB;
 
 /// A way to form batches, and what is expected of them.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +31,12 @@ pub(crate) struct Shape {
     /// The rounds that a batch is expected to take, and the most that it may.
     pub(crate) usual_rounds: f64,
     pub(crate) most_rounds: f64,
+}
+
+impl Shape {
+    pub(crate) fn is_deep(self) -> bool {
+        self.usual_rounds > MANY_ROUNDS
+    }
 }
 
 impl Footprint<'_> {
@@ -42,30 +53,54 @@ impl Footprint<'_> {
         }
     }
 
-    pub(in crate::plan) fn uses_scalar_kernel(&self, share: Share, shape: Shape) -> bool {
-        (shape.width, share.ranks, shape.threads_share) == (1, 1, false)
-            && self.algorithm.has_scalar_kernel(self.goal, self.options.techniques)
+    /// Whether `shape` runs as lone batches. They keep all of their shortest-path arcs. In a large and
+    /// shallow graph that takes much memory and saves little time.
+    fn is_lone(&self, share: Share, shape: Shape) -> bool {
+        share.ranks == 1
+            && !shape.threads_share
+            && self.algorithm.has_lone_batches(self.goal, self.options.techniques)
+            && (self.list_bytes(share, shape) <= LONG_LIST_BYTES || shape.is_deep())
+    }
+
+    /// A list of all the shortest-path arcs of one batch.
+    fn list_bytes(&self, share: Share, shape: Shape) -> f64 {
+        let tight_share = if shape.width > 1 { 2.0 * TIGHT_SHARE } else { TIGHT_SHARE };
+        let per_entry = (tight_share * share.arcs).max(share.heads + share.ghosts);
+        self.arc_bytes(shape) * shape.entries_per_vertex * per_entry
+    }
+
+    fn arc_bytes(&self, shape: Shape) -> f64 {
+        arc_bytes(self.algorithm.lanes(shape.width), self.goal) as f64
     }
 
     /// Log and piece sizes for full speed, or the smallest usable ones if `frugal`.
     pub(super) fn limits(&self, share: Share, shape: Shape, frugal: bool) -> Limits {
-        // One thread's rows should stay in its first cache. Where others wait for a piece to end, it
-        // must be longer, and the rows stay in the second.
+        // A piece's rows should stay in the core's own caches, and it must be long enough to repay the
+        // wait for other threads or ranks.
         let (piece_bytes, piece_arcs) = match (share.ranks, shape.threads_share) {
-            (1, false) => (48 << 10, 16 << 10),
             _ if frugal => (32 << 10, 8 << 10),
+            (1, false) => (256 << 10, 16 << 10),
             (_, true) => ((256 << 10) * share.ranks.div_ceil(8), 64 << 10),
             (_, false) => ((1 << 20) * share.ranks.div_ceil(16), 256 << 10),
         };
         let row_bytes = 8 * self.algorithm.lanes(shape.width).max(8);
-        let keeps_arcs =
-            !frugal && self.goal.is_replayed() && self.options.techniques.has(Technique::ArcLog);
+        let keeps_arcs = !frugal
+            && self.goal.is_replayed()
+            && self.options.techniques.has(Technique::ArcLog)
+            && self.list_bytes(share, shape) <= LONG_LIST_BYTES;
+        let is_lone = !frugal && self.is_lone(share, shape);
+        let log_bytes =
+            if is_lone { self.list_bytes(share, shape) } else { self.log_bytes(share, shape) };
         Limits {
-            logged_arcs: if keeps_arcs { (0.6 * share.arcs).max(6.0 * MIB) as usize } else { 0 },
-            log_bytes: self.log_bytes(share, shape) as usize,
+            logged_arcs: if keeps_arcs {
+                (LONG_LIST_BYTES / self.arc_bytes(shape)) as usize
+            } else {
+                0
+            },
+            log_bytes: log_bytes as usize,
             piece_entries: piece_bytes / row_bytes,
             piece_arcs,
-            is_frugal: frugal,
+            is_lone,
         }
     }
 
@@ -78,27 +113,26 @@ impl Footprint<'_> {
             let all = flood_bytes(size, (shape.width, shape.in_flight, self.threads), hops);
             return all / shape.in_flight as f64;
         }
-        let is_scalar = self.uses_scalar_kernel(share, shape) && !limits.is_frugal;
-        let may_overflow = shape.most_rounds > ROUNDS_TO_OVERFLOW;
-        let needs = self.algorithm.needs(shape.width, self.goal, is_scalar, may_overflow);
-        // The scalar kernel lists the shortest-path arcs, and an edge is on one in one direction only.
-        let arcs = if is_scalar && !self.is_directed { share.arcs / 2.0 } else { share.arcs };
-        let state = needs.per_row * share.own + needs.per_head * share.heads + needs.per_arc * arcs;
+        let needs = self.algorithm.needs(shape.width, self.goal);
+        let state =
+            needs.per_row * share.own + needs.per_head * share.heads + needs.per_arc * share.arcs;
+        if limits.is_lone {
+            // The entries of a round, two lists of rows and a mask.
+            let lists = 24.0 * share.heads + HUGE_PAGE_SLACK.min(1024.0 * share.heads);
+            // One source alone may list every arc, or every edge in one direction.
+            let arcs = if self.is_directed { share.arcs } else { share.arcs / 2.0 };
+            let list = self.list_bytes(share, shape).max(self.arc_bytes(shape) * arcs);
+            return state + lists + list + self.sink_bytes(share, shape);
+        }
         let lanes = self.algorithm.lanes(shape.width) as f64;
-        let mask = (lanes / 8.0).ceil();
-        let position = if self.goal.scores_edges() { 8.0 } else { 0.0 };
 
         let mut logs = 0.0;
         if !needs.has_no_log {
             logs += self.log_bytes(share, shape);
         }
-        if !needs.has_no_log && !needs.relists_from_distances {
-            let entries = shape.entries_per_vertex * (share.heads + share.ghosts);
-            let tight_share = if shape.width > 1 { 2.0 * TIGHT_SHARE } else { TIGHT_SHARE };
-            let tight = (tight_share * shape.entries_per_vertex * share.arcs).max(entries);
-            let arcs = tight.min(limits.logged_arcs as f64);
-            logs += (4.0 + mask + position) * arcs + (8.0 + mask) * (0.5 * entries).min(arcs);
-            logs += MARK_BYTES * shape.most_rounds.min(arcs).min(share.heads + share.ghosts);
+        if !needs.has_no_log && !needs.relists_from_distances && limits.logged_arcs > 0 {
+            logs += self.list_bytes(share, shape);
+            logs += MARK_BYTES * shape.most_rounds.min(share.heads + share.ghosts);
         }
 
         // Each worker has three recent lists per side, one more to sort if it shares, and three rows per entry.
@@ -108,9 +142,9 @@ impl Footprint<'_> {
         let sides = if share.ranks > 1 { 2.0 } else { 1.0 };
         let (lists, rows) = (3.0 * sides + f64::from(shape.threads_share), 3.0 * sides);
         let pieces =
-            lists * (4.0 + mask + position) * piece_arcs + rows * 8.0 * lanes * piece_entries;
+            lists * self.arc_bytes(shape) * piece_arcs + rows * 8.0 * lanes * piece_entries;
         let mail = if share.ranks > 1 { 3072.0 * workers * share.ranks as f64 } else { 0.0 };
-        state + logs + pieces + mail + self.sink_bytes(share, shape, is_scalar)
+        state + logs + pieces + mail + self.sink_bytes(share, shape)
     }
 
     /// The round log, less the successors. It is never less than what one source may need, because a
@@ -124,11 +158,11 @@ impl Footprint<'_> {
             _ => shape.entries_per_vertex,
         };
         let rows = share.heads + share.ghosts;
-        let relists =
-            self.algorithm.needs(shape.width, self.goal, false, false).relists_from_distances;
+        let relists = self.algorithm.needs(shape.width, self.goal).relists_from_distances;
         let kept_numbers = [relists && self.goal.is_replayed(), self.goal.scores_edges()];
         let kept_bytes = 8.0 * kept_numbers.into_iter().map(f64::from).sum::<f64>();
-        let requests = if relists { 0.0 } else { (8.0 + mask) * (0.6 * entries).max(1.0) };
+        // The lanes that are asked of this rank, and those that it asks for.
+        let requests = if relists { 0.0 } else { 2.0 * (8.0 + mask) * (0.6 * entries).max(1.0) };
         let pieces = shape.most_rounds.min(rows) * if share.ranks > 1 { 1.5 } else { 1.0 };
         (4.0 + mask) * entries * rows
             + (requests + kept_bytes * sources) * share.ghosts
@@ -136,13 +170,12 @@ impl Footprint<'_> {
     }
 
     /// The quotients and the sums, or the tiles.
-    fn sink_bytes(&self, share: Share, shape: Shape, is_scalar: bool) -> f64 {
+    fn sink_bytes(&self, share: Share, shape: Shape) -> f64 {
         match self.goal {
             Goal::Scores(scoring) => {
                 let sums = 16.0 * if scoring.edges { share.arcs } else { share.heads };
                 let lanes = self.algorithm.lanes(shape.width) * self.algorithm.groups(shape.width);
-                sums * scoring.columns() as f64
-                    + f64::from(!is_scalar) * 8.0 * lanes as f64 * share.heads
+                sums * scoring.columns() as f64 + 8.0 * lanes as f64 * share.heads
             }
             Goal::Tables(_) if matches!(self.algorithm, Algorithm::Nearest(..)) => 0.0,
             Goal::Tables(tables) if tables.totals_only => 0.0,

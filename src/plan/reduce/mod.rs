@@ -171,8 +171,7 @@ impl Restoration {
             }
             scores = totals;
         }
-        let first = comm.sum_before(count as u64);
-        comm.reslice(&scores, first..first + count as u64)
+        comm.scatter(&scores, count)
     }
 }
 

@@ -1,6 +1,7 @@
 //! What Linux says of memory: this process's, the machine's, and that of the cgroups above it.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::Path;
 
 use procfs::process::Process;
@@ -8,17 +9,17 @@ use procfs::{Current, Meminfo, ProcessCGroup};
 
 use super::Usage;
 
+/// Parsing all of the status would take as long as scoring a small graph does.
 pub(super) fn usage() -> Usage {
-    let Ok(status) = Process::myself().and_then(|process| process.status()) else {
-        return Usage::default();
+    let mut status = String::with_capacity(4096);
+    let _ = File::open("/proc/self/status").and_then(|mut file| file.read_to_string(&mut status));
+    let bytes = |name: &str| {
+        let kibibytes = status.split_once(name)?.1.split_whitespace().next()?;
+        Some(kibibytes.parse::<u64>().ok()? << 10)
     };
-    let bytes = |kibibytes: Option<u64>| kibibytes.unwrap_or(0) << 10;
-    Usage {
-        resident: bytes(status.vmrss),
-        peak_resident: bytes(status.vmhwm),
-        address_space: bytes(status.vmsize),
-        data: bytes(status.vmdata),
-    }
+    let [resident, peak_resident, address_space, data] =
+        ["\nVmRSS:", "\nVmHWM:", "\nVmSize:", "\nVmData:"].map(|name| bytes(name).unwrap_or(0));
+    Usage { resident, peak_resident, address_space, data }
 }
 
 /// The most that can still be taken before the machine or a cgroup runs short.

@@ -4,10 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use crate::plan::{Options, Summary};
-use crate::run::Observer;
-
-/// A handle on the run whose [`Options::monitor`] is a clone of it. Any thread may use it.
+/// A handle on the run whose [`Options::monitor`](crate::Options::monitor) is a clone of it. Any thread may use it.
 ///
 /// ```
 /// use mrbc::{ErrorKind, Graph, Monitor, Options, Resources, World, betweenness};
@@ -53,33 +50,25 @@ impl Monitor {
     }
 }
 
-impl Observer for Shared {
-    fn planned(&self, plan: &Summary) {
-        self.searches.store((plan.searches as u64) << 32, Relaxed);
+/// What a run tells its monitor.
+impl Monitor {
+    pub(crate) fn start(&self, total: usize) {
+        self.0.searches.store((total as u64) << 32, Relaxed);
     }
 
-    fn progress(&self, done: usize, total: usize) {
+    pub(crate) fn advance(&self, done: usize, total: usize) {
         // Threads report out of order, so the count of one stage must only grow.
         let reported = (total as u64) << 32 | done as u64;
-        if self.searches.fetch_max(reported, Relaxed) >> 32 != total as u64 {
-            self.searches.store(reported, Relaxed);
+        if self.0.searches.fetch_max(reported, Relaxed) >> 32 != total as u64 {
+            self.0.searches.store(reported, Relaxed);
         }
     }
 
-    fn sampled(&self, _draws: usize, _error_bound: f64) {
-        self.searches.fetch_and(!u64::from(u32::MAX), Relaxed);
+    pub(crate) fn end_stage(&self) {
+        self.0.searches.fetch_and(!u64::from(u32::MAX), Relaxed);
     }
 
-    fn cancelled(&self) -> &AtomicBool {
-        &self.cancelled
-    }
-}
-
-impl Options {
-    pub(super) fn observer(&self) -> &dyn Observer {
-        match &self.monitor {
-            Some(monitor) => &*monitor.0,
-            None => &(),
-        }
+    pub(crate) fn cancelled(&self) -> &AtomicBool {
+        &self.0.cancelled
     }
 }
