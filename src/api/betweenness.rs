@@ -12,8 +12,9 @@ use crate::world::World;
 pub struct Scores {
     /// A list for each of [`Options::cutoffs`], in their order, or one list if there are none.
     pub by_cutoff: Vec<Vec<f64>>,
-    /// How far a normalised score may be from the exact one: 0 if nothing was sampled, the bound that
-    /// a [bounded sample](crate::Sources::Bounded) reached, and `None` for a sample of a fixed size.
+    /// How far a normalised score may be from the exact one: 0 if nothing was sampled, the bound
+    /// that a [bounded sample](crate::Sources::Bounded) reached, and `None` for a sample of a fixed
+    /// size.
     pub error_bound: Option<f64>,
 }
 

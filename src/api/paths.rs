@@ -19,8 +19,8 @@ pub enum Direction {
 
 /// The closeness, harmonic centrality, eccentricity and reach of each of [`Options::sources`].
 ///
-/// Every row is exact, also in a sample, and covers the vertices within the cutoff, if there is one.
-/// No table of distances is kept.
+/// Every row is exact, also in a sample, and covers the vertices within the cutoff, if there is
+/// one. No table of distances is kept.
 ///
 /// ```
 /// use mrbc::{Direction, Graph, Options, Resources, World, closeness};

@@ -5,8 +5,8 @@ use std::mem;
 use super::{Buffer, Comm, Mailbox};
 
 impl Comm {
-    /// Empties the outgoing buffers into the other ranks' incoming ones, and ORs the mailbox's flags
-    /// over all ranks.
+    /// Empties the outgoing buffers into the other ranks' incoming ones, and ORs the mailbox's
+    /// flags over all ranks.
     pub(crate) fn exchange(&self, mailbox: &mut Mailbox) {
         let mut flags = [mailbox.flags];
         self.exchange_while(mailbox, &mut flags, || {});

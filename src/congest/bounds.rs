@@ -29,7 +29,8 @@ fn derived(formula: &'static str, value: u64) -> Bound {
 impl Bounds {
     pub(crate) fn of(variant: Variant, graph: &Graph, solution: &Solution) -> Self {
         let (n, m) = (graph.vertex_count(), graph.arc_count());
-        // Where D can be infinite it stands inside a minimum, and n in its place gives the same value.
+        // Where D can be infinite it stands inside a minimum, and n in its place gives the same
+        // value.
         let d = solution.diameter.unwrap_or(n);
         let l = solution.longest_path.unwrap_or(0);
         let (apsp, bc) = match (variant.algorithm, variant.knows_n) {

@@ -143,7 +143,8 @@ impl<M: Mask> LoggedBatch<'_, M> {
         });
     }
 
-    /// Puts the search back as it was in `step`, so that lists which were not kept can be made again.
+    /// Puts the search back as it was in `step`, so that lists which were not kept can be made
+    /// again.
     pub(super) fn undo_departures_after(&mut self, step: usize) {
         let Self { setting, arrays, searches, workers, replay, .. } = self;
         if workers.iter().all(|worker| worker.own.has_kept_all() && worker.ghosts.has_kept_all()) {

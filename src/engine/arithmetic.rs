@@ -1,7 +1,7 @@
 //! The vector arithmetic of the forward pass, written once for any type of row.
 //!
-//! The numbers of some entries are *staged* in a small array, from the state or from a message. Path
-//! counts are then *spread* along the entries' successors.
+//! The numbers of some entries are *staged* in a small array, from the state or from a message.
+//! Path counts are then *spread* along the entries' successors.
 
 use std::marker::PhantomData;
 

@@ -1,9 +1,9 @@
 //! The vector arithmetic of the backward pass, written once for any type of row.
 //!
-//! Each count σ is *inverted* to the quotient β / σ, where β is the weight of the vertex as a target.
-//! Then each entry *gathers* the sum S of its successors' quotients. Its dependency is δ = σ S, and
-//! *settling* adds S to its own quotient, which makes that (β + δ) / σ, the paper's message m. An
-//! entry with no successor is finished at no cost.
+//! Each count σ is *inverted* to the quotient β / σ, where β is the weight of the vertex as a
+//! target. Then each entry *gathers* the sum S of its successors' quotients. Its dependency is δ =
+//! σ S, and *settling* adds S to its own quotient, which makes that (β + δ) / σ, the paper's
+//! message m. An entry with no successor is finished at no cost.
 
 use super::arithmetic::Rows;
 use super::mail::Reader;
@@ -19,8 +19,8 @@ pub(super) trait Dependencies<M>: Send + Sync {
     /// Sets the quotients of some `cells`, and says whether a count is too large for its precision.
     fn invert(&self, cells: &[u32], state: &mut State, sink: &ScoreSink) -> bool;
 
-    /// Zeroes the quotients of some own `entries` in the lanes that are beyond the sink's radius, and
-    /// scores the others as targets if endpoints count. Says whether any lane is within it. The
+    /// Zeroes the quotients of some own `entries` in the lanes that are beyond the sink's radius,
+    /// and scores the others as targets if endpoints count. Says whether any lane is within it. The
     /// entries are so many `hops` away, or else at the distances that are known.
     fn cut_off(
         &self,
@@ -59,7 +59,8 @@ pub(super) trait Dependencies<M>: Send + Sync {
         sums: &mut EntrySums,
     );
 
-    /// Adds the `sums` of some `entries` to their quotients, and to their scores if vertices are scored.
+    /// Adds the `sums` of some `entries` to their quotients, and to their scores if vertices are
+    /// scored.
     fn settle(&self, entries: &[Entry<M>], sums: &EntrySums, state: &mut State, sink: &ScoreSink);
 }
 

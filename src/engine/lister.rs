@@ -1,5 +1,5 @@
-//! Lists the [successors](super::successors) of some entries. It only reads the state, so any thread
-//! may do it.
+//! Lists the [successors](super::successors) of some entries. It only reads the state, so any
+//! thread may do it.
 
 use super::round_log::Entry;
 use crate::lanes::{ArcColumns, Kernel, Mask, SIEVE_WIDTH, prefetch};
@@ -27,7 +27,8 @@ pub(super) enum Tails {
 }
 
 impl<'a, M: Mask> Lister<'a, M> {
-    /// Lists from `start` on. The columns must have room for every arc that is visited, and a stride.
+    /// Lists from `start` on. The columns must have room for every arc that is visited, and a
+    /// stride.
     pub(super) fn new(arcs: ArcColumns<'a, M>, start: usize, prefetches: bool) -> Self {
         Self { arcs, end: start, prefetches }
     }
@@ -69,8 +70,8 @@ impl<'a, M: Mask> Lister<'a, M> {
 
     /// Lists some `entries` that cross an arc in those of their lanes that are `open` at its head.
     ///
-    /// The end of a row is a branch that no CPU predicts. So each row is copied in strides of a fixed
-    /// length, of which most have one, and the arcs of many rows are then sifted in one loop.
+    /// The end of a row is a branch that no CPU predicts. So each row is copied in strides of a
+    /// fixed length, of which most have one, and the arcs of many rows are then sifted in one loop.
     /// Returns how many it has visited.
     pub(super) fn list_open(
         &mut self,
@@ -105,8 +106,8 @@ impl<'a, M: Mask> Lister<'a, M> {
         visits
     }
 
-    /// Copies every arc of some `entries` to the end of the list, and returns where they end. `tail`
-    /// names an entry from its place among these and its cell.
+    /// Copies every arc of some `entries` to the end of the list, and returns where they end.
+    /// `tail` names an entry from its place among these and its cell.
     #[inline(always)]
     fn copy<const POSITIONS: bool>(
         &mut self,
@@ -143,7 +144,8 @@ impl<'a, M: Mask> Lister<'a, M> {
     }
 }
 
-/// Asks for the arcs of the next of some `entries` to be sifted, and for where those after them start.
+/// Asks for the arcs of the next of some `entries` to be sifted, and for where those after them
+/// start.
 fn prefetch_rows<M: Mask>(partition: &Partition, entries: &[Entry<M>]) {
     let (next, later) = entries.split_at(entries.len().min(SIFTED_ENTRIES));
     for entry in next {

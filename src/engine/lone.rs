@@ -1,11 +1,11 @@
 //! The packed breadth-first schedule on a thread that has the whole graph and a batch to itself.
 //!
 //! Such a batch has no messages and no steps, so its only log is one list of shortest-path arcs, in
-//! the order of their rounds. The counts follow it forward as the search writes it, and the quotients
-//! follow it backward. Each of those is one short loop, with nothing to do per entry.
+//! the order of their rounds. The counts follow it forward as the search writes it, and the
+//! quotients follow it backward. Each of those is one short loop, with nothing to do per entry.
 //!
-//! A vertex then holds σ and (β + δ) / σ, and gets its dependency as their product less β. Where that
-//! subtraction would lose digits, the vertex's successors are added up again instead.
+//! A vertex then holds σ and (β + δ) / σ, and gets its dependency as their product less β. Where
+//! that subtraction would lose digits, the vertex's successors are added up again instead.
 
 use super::arithmetic::Rows;
 use super::batch::{Batch, trouble};
@@ -217,7 +217,8 @@ impl<'a, C: Counts, S: Stored<C>> LoneBatch<'a, C, S> {
         }
     }
 
-    /// Scores the vertices from their quotients, and returns those whose dependencies are too small.
+    /// Scores the vertices from their quotients, and returns those whose dependencies are too
+    /// small.
     #[inline(always)]
     fn score_vertices(&mut self) -> Vec<u32> {
         let Self { sink, reached, parents, .. } = self;

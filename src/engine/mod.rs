@@ -2,9 +2,9 @@
 //!
 //! An [`Algorithm`] is one of the [`searches`], which says when a vertex sends. [`forward`] runs it
 //! over the partition, logs the rounds and counts the paths, and [`accumulate`] replays the log
-//! into one of the [`sinks`]. A thread that has an unweighted graph to itself does both in [`lone`]. A
-//! [`Runner`] takes batches through the passes. `docs/architecture.md` has a glossary, and follows one
-//! batch round by round.
+//! into one of the [`sinks`]. A thread that has an unweighted graph to itself does both in
+//! [`lone`]. A [`Runner`] takes batches through the passes. `docs/architecture.md` has a glossary,
+//! and follows one batch round by round.
 
 mod accumulate;
 mod algorithm;

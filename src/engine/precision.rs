@@ -1,7 +1,8 @@
 //! How path counts are stored: in the fewest bytes that hold them.
 //!
-//! The forward pass is bound by the bytes that it moves, and most counts are small. So they start as
-//! `f32`, which is exact below 2^24. A batch that outgrows its precision runs again with the next.
+//! The forward pass is bound by the bytes that it moves, and most counts are small. So they start
+//! as `f32`, which is exact below 2^24. A batch that outgrows its precision runs again with the
+//! next.
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 

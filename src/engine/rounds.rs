@@ -30,8 +30,8 @@ pub(crate) struct Traffic {
     pub(crate) seconds: f64,
     /// Whether anything went to each rank.
     pub(crate) peers: Vec<bool>,
-    /// If it is wanted, for each exchange: the arcs visited and the rows moved since the one before,
-    /// and its bytes and messages.
+    /// If it is wanted, for each exchange: the arcs visited and the rows moved since the one
+    /// before, and its bytes and messages.
     pub(crate) trace: Option<Vec<[u64; 4]>>,
 }
 

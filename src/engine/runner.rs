@@ -1,7 +1,8 @@
 //! Takes batches through their forward pass and then their replay, or into tiles.
 //!
-//! A batch whose counts outgrow their precision runs again with the next, and one whose log outgrows its
-//! limit runs again in halves. The later batches would most likely do the same, so they start so.
+//! A batch whose counts outgrow their precision runs again with the next, and one whose log
+//! outgrows its limit runs again in halves. The later batches would most likely do the same, so
+//! they start so.
 
 use std::sync::atomic::Ordering;
 

@@ -1,4 +1,5 @@
-//! The arrays of a batch that every worker reads: what the search knows, the counts and the quotients.
+//! The arrays of a batch that every worker reads: what the search knows, the counts and the
+//! quotients.
 //!
 //! They are held as bytes, and a kernel views them as rows of its own type. So the code that moves
 //! entries about is compiled once for each size of mask, not once for each kind of row.

@@ -1,8 +1,8 @@
 //! The arcs that some entries cross, each with the lanes in which it is crossed.
 //!
-//! A [`Lister`] finds them first. That gives the arithmetic one long loop, which it can prefetch for
-//! and which has no branch at the end of each row. Where threads share a batch, the list is sorted by
-//! the thread that owns each head.
+//! A [`Lister`] finds them first. That gives the arithmetic one long loop, which it can prefetch
+//! for and which has no branch at the end of each row. Where threads share a batch, the list is
+//! sorted by the thread that owns each head.
 
 use std::ops::Range;
 

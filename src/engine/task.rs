@@ -137,7 +137,8 @@ pub(crate) struct Limits {
     pub(crate) piece_entries: usize,
     /// The arcs of one worker's piece. A piece may pass either limit by a few entries.
     pub(crate) piece_arcs: usize,
-    /// Whether it is a [lone batch](super::lone), whose log is a list of all its shortest-path arcs.
+    /// Whether it is a [lone batch](super::lone), whose log is a list of all its shortest-path
+    /// arcs.
     pub(crate) is_lone: bool,
 }
 

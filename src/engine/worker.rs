@@ -89,8 +89,8 @@ pub(super) struct Worker<M> {
     pub(super) selected: Option<(Side, usize)>,
     /// Where the own entries of an even and of an odd step went.
     pub(super) addressed: [Vec<Transfer<M>>; 2],
-    /// For each ghost piece, the lanes of its entries that have successors. Unless the counts follow,
-    /// it holds only the piece that is being replayed.
+    /// For each ghost piece, the lanes of its entries that have successors. Unless the counts
+    /// follow, it holds only the piece that is being replayed.
     pub(super) wanted: PerPiece<Transfer<M>>,
     staged_distances: Scratch,
     pub(super) staged_counts: Scratch,
@@ -228,7 +228,8 @@ impl<M: Mask> Worker<M> {
         }
     }
 
-    /// Logs the entries that have arrived in `messages` as a piece, with the numbers that they carry.
+    /// Logs the entries that have arrived in `messages` as a piece, with the numbers that they
+    /// carry.
     pub(super) fn receive_piece(
         &mut self,
         step: usize,

@@ -200,7 +200,8 @@ impl Survey {
             counts.clear();
             for position in first..top.end as usize {
                 path.truncate((tree.nodes[position].depth - top.depth) as usize);
-                // Each arc from the gate or from inside, as (step, length), with its count as share.
+                // Each arc from the gate or from inside, as (step, length), with its count as
+                // share.
                 let offers = tree.arcs_into(position).filter_map(|number| {
                     let arc = tree.arcs[number];
                     let (tail, distance, count) = match arc.upper.checked_sub(top.depth) {

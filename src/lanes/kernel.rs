@@ -116,8 +116,9 @@ impl Kernel {
         }
     }
 
-    /// Cuts the lanes of each of the `arcs` in `span` down to those that are `open` at its head, and
-    /// closes up those that have any left. Returns their end. `open` must be whole 32-bit words.
+    /// Cuts the lanes of each of the `arcs` in `span` down to those that are `open` at its head,
+    /// and closes up those that have any left. Returns their end. `open` must be whole 32-bit
+    /// words.
     pub(crate) fn sift<M: Mask>(
         self,
         arcs: ArcColumns<M>,

@@ -97,7 +97,8 @@ impl<T: Pod> Deref for Pages<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: the owner lives as long as `self`, which is borrowed for as long as the items are.
+        // SAFETY: the owner lives as long as `self`, which is borrowed for as long as the items
+        // are.
         unsafe { self.items.as_ref() }
     }
 }

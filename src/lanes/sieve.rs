@@ -79,8 +79,8 @@ pub(super) mod avx512 {
         end
     }
 
-    /// Cuts the `lanes` from `at` on down to those that are `open` at their `heads`, and moves those
-    /// that have any left to `end`. Returns which they were.
+    /// Cuts the `lanes` from `at` on down to those that are `open` at their `heads`, and moves
+    /// those that have any left to `end`. Returns which they were.
     ///
     /// # Safety
     ///

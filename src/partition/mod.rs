@@ -136,8 +136,8 @@ impl Partition {
     }
 }
 
-/// Fills `stride` with the `ends` of arcs from `first` on, whichever rows they are of, as far as there
-/// are any. With a fixed length this takes a vector instruction and no loop.
+/// Fills `stride` with the `ends` of arcs from `first` on, whichever rows they are of, as far as
+/// there are any. With a fixed length this takes a vector instruction and no loop.
 #[inline(always)]
 pub(crate) fn copy_stride(ends: &[u32], first: usize, stride: &mut [u32]) {
     match ends.get(first..first.wrapping_add(stride.len())) {

@@ -11,7 +11,8 @@
 //! | [`shapes`] | that order | the ways to form batches, fastest first |
 //! | [`memory`] | those | the first that fits |
 //!
-//! A run takes the first two itself, as it must undo them on its results. [`Plan::make`] is the rest.
+//! A run takes the first two itself, as it must undo them on its results. [`Plan::make`] is the
+//! rest.
 
 mod batching;
 mod bisection;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-/// A handle on the run whose [`Options::monitor`](crate::Options::monitor) is a clone of it. Any thread may use it.
+/// A handle on the run whose [`Options::monitor`](crate::Options::monitor) is a clone of it. Any
+/// thread may use it.
 ///
 /// ```
 /// use mrbc::{ErrorKind, Graph, Monitor, Options, Resources, World, betweenness};

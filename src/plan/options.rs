@@ -33,8 +33,8 @@ pub struct Options {
     pub simd: Option<Simd>,
     /// Scores [`crate::Graph::own_edges`] instead of vertices.
     pub(crate) edges: bool,
-    /// Each gives a list of scores from the pairs that are at most so far apart, in hops or lengths.
-    /// Without any there is no limit.
+    /// Each gives a list of scores from the pairs that are at most so far apart, in hops or
+    /// lengths. Without any there is no limit.
     pub cutoffs: Vec<f64>,
     /// Counts only the paths that end at these vertices.
     pub targets: Option<Vec<Label>>,

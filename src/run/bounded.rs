@@ -1,11 +1,11 @@
 //! A sample that stops itself, once every score is known well enough.
 //!
 //! Sources are drawn with replacement. For one score, let X be a source's term divided by n − 1, so
-//! that 0 ≤ X ≤ 1, with mean μ. Fan's inequality says that exp(λξ − ψ(λ) ξ²) ≤ 1 + λξ for ξ ≥ −1 and
-//! 0 < λ < 1, where ψ(λ) = −ln(1 − λ) − λ. With ξ = X and with ξ = −X it makes
-//! exp(±λ Σ(X − μ) − ψ(λ) ΣX²) a supermartingale, which by Ville's inequality ever passes 1 / p with
-//! a probability of at most p. Over both signs, N scores and G values of λ, the mean of k draws is
-//! then, with probability 1 − δ and for every k and every score at once, within
+//! that 0 ≤ X ≤ 1, with mean μ. Fan's inequality says that exp(λξ − ψ(λ) ξ²) ≤ 1 + λξ for ξ ≥ −1
+//! and 0 < λ < 1, where ψ(λ) = −ln(1 − λ) − λ. With ξ = X and with ξ = −X it makes exp(±λ Σ(X − μ)
+//! − ψ(λ) ΣX²) a supermartingale, which by Ville's inequality ever passes 1 / p with a probability
+//! of at most p. Over both signs, N scores and G values of λ, the mean of k draws is then, with
+//! probability 1 − δ and for every k and every score at once, within
 //!
 //! ```text
 //! r = min over λ of [ln(2NG / δ) + ψ(λ) ΣX²] / (λk)

@@ -20,7 +20,8 @@ pub(crate) trait Observer: Sync {
         &NEVER
     }
 
-    /// Whether to keep a record of each exchange in [`Traffic::trace`](crate::engine::Traffic::trace).
+    /// Whether to keep a record of each exchange in
+    /// [`Traffic::trace`](crate::engine::Traffic::trace).
     fn wants_trace(&self) -> bool {
         false
     }

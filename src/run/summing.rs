@@ -91,7 +91,8 @@ impl<'a> Summing<'a> {
         Ok(comm.max_length(squares.map(|sum| sum.value()).fold(0.0, f64::max)))
     }
 
-    /// The sums of this rank's vertices or edges for each radius, from so many of the user's `sources`.
+    /// The sums of this rank's vertices or edges for each radius, from so many of the user's
+    /// `sources`.
     pub(super) fn finish(mut self, run: &Run, sources: usize) -> Result<(Vec<Vec<f64>>, Report)> {
         self.epochs.workers.iter_mut().for_each(Worker::release);
         let progress = Progress { done: Vec::new(), sums: std::mem::take(&mut self.progress.sums) };

@@ -159,7 +159,8 @@ fn reductions_serve_a_large_sample_of_a_sparse_graph() {
     }
 }
 
-/// Of the 3^14 + 1 paths from vertex 0 to the last, one takes a plain path beside a chain of diamonds.
+/// Of the 3^14 + 1 paths from vertex 0 to the last, one takes a plain path beside a chain of
+/// diamonds.
 #[test]
 fn a_tiny_dependency_keeps_its_digits() {
     const DIAMONDS: u64 = 14;

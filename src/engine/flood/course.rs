@@ -2,7 +2,7 @@
 //!
 //! A partition stores its arcs by tail. A flood along them pushes over those, and pulls over a
 //! transposed copy. A flood against them does the opposite, and so a shallow one needs no copy: it
-//! pulls in every round. It gets one once its rounds are thin and no longer growing fast.
+//! pulls in every round. It gets one once its rounds are thin and stay so.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -13,7 +13,7 @@ use crate::partition::Partition;
 
 /// The steps per arc that pulls may waste before the arcs are transposed. Transposing costs more,
 /// but a search that has wasted this much is seldom near its end.
-const WASTE_PER_ARC: usize = 1;
+const WASTE_PER_ARC: usize = 2;
 
 /// The arcs of a row that a flood handles between two decisions.
 pub(super) const STRIDE: usize = 8;

@@ -1,8 +1,8 @@
 //! Moves the lanes of a flood's frontier one arc on, within a rank.
 //!
-//! A thin round *pushes* them along the frontier's arcs. In a thick one every vertex *pulls* from its
-//! neighbours instead, which writes memory in order, can be shared among threads, and ends for a
-//! vertex as soon as it has every lane that is still moving. The two kinds of round are those of
+//! A thin round *pushes* them along the frontier's arcs. In a thick one every vertex *pulls* from
+//! its neighbours instead, which writes memory in order, can be shared among threads, and ends for
+//! a vertex as soon as it has every lane that is still moving. The two kinds of round are those of
 //! Beamer, Asanović and Patterson, "Direction-optimizing breadth-first search", SC 2012.
 
 use std::mem;
@@ -22,8 +22,8 @@ const SHARED_WORK: usize = 1 << 16;
 const PUSH_COST: usize = 2;
 /// A row takes this many, as the CPU cannot foresee where its arcs end.
 const ROW_COST: usize = 4;
-/// A frontier that grows by more than this factor in a round is that of a shallow graph.
-const FAST_GROWTH: usize = 4;
+/// A frontier that grows or shrinks by more than this factor in a round is that of a shallow graph.
+const FAST_CHANGE: usize = 4;
 
 impl<B: Bits> Flood<'_, B> {
     /// Pushes or pulls, whichever is cheaper.
@@ -34,9 +34,11 @@ impl<B: Bits> Flood<'_, B> {
         let threads = if self.pull_cost < SHARED_WORK { 1 } else { self.threads };
         let frontier_arcs = self.course.onward_arcs(self.frontier.rows());
         let pull_cost = self.pull_cost / threads;
-        // A frontier that grows fast will soon be thick, and then needs no arcs to push over.
-        let earlier = mem::replace(&mut self.last_frontier, self.frontier.length);
-        let waste = if self.frontier.length > FAST_GROWTH * earlier { 0 } else { self.pull_cost };
+        // A frontier that changes fast will soon be thick or empty, and need no arcs to push over.
+        let now = self.frontier.length;
+        let earlier = mem::replace(&mut self.last_frontier, now);
+        let is_steady = now.max(earlier) <= FAST_CHANGE * now.min(earlier);
+        let waste = if is_steady { self.pull_cost } else { 0 };
         let onward = (PUSH_COST * frontier_arcs < pull_cost).then(|| self.course.onward(waste));
         let visits = match onward.flatten() {
             Some(onward) if frontier_arcs > self.offered.len() => {

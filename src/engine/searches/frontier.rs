@@ -40,8 +40,8 @@ impl<M: Mask> Frontier<M> {
         self.has_unlisted || self.length > self.masks.len() / 8
     }
 
-    /// Gives the head of each of so many `arcs` its lanes, and shows the arc to `visit`. The list is not
-    /// kept up once it is dense.
+    /// Gives the head of each of so many `arcs` its lanes, and shows the arc to `visit`. The list
+    /// is not kept up once it is dense.
     #[inline(always)]
     pub(super) fn mark_heads(
         &mut self,

@@ -5,8 +5,8 @@ use crate::engine::state::view;
 use crate::lanes::{Counts, Lengths, prefetch};
 use crate::numbers::SharedSum;
 
-/// A sink borrowed for a hot loop. In each lane a vertex scores its dependency δ, and with endpoints
-/// its own weight β as a target, times the source's weight.
+/// A sink borrowed for a hot loop. In each lane a vertex scores its dependency δ, and with
+/// endpoints its own weight β as a target, times the source's weight.
 pub(in crate::engine) struct Scores<'a, C> {
     sink: &'a ScoreSink<'a>,
     sums: &'a [SharedSum],
@@ -67,7 +67,8 @@ impl<'a, C: Counts> Scores<'a, C> {
 }
 
 impl<L: Lengths> Scores<'_, L> {
-    /// Whether the `dependencies` of some `lanes` of a row might count for less than if each were `least`.
+    /// Whether the `dependencies` of some `lanes` of a row might count for less than if each were
+    /// `least`.
     #[inline(always)]
     pub(in crate::engine) fn are_small(
         &self,

@@ -200,7 +200,8 @@ fn runs<T: Clone>(start: u64, values: &[T]) -> impl Iterator<Item = Run<'_, T>> 
     pieces.map(|(start, values)| Run { start, values: Cow::Borrowed(values) })
 }
 
-/// The runs of one value per cell, in the file's order. `cells` gives those of the tile at an index.
+/// The runs of one value per cell, in the file's order. `cells` gives those of the tile at an
+/// index.
 fn cell_runs<'t, T: Clone + 't>(
     graph: &Graph,
     tiles: &[Tile],

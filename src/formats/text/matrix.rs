@@ -53,7 +53,8 @@ fn labelled(sample: &Sample, is_header: bool) -> Option<Shape> {
         if size < 2 || !is_header || !is_titled {
             return None;
         }
-        // Three names in step are enough. Whatever is then wrong with the matrix is refused as such.
+        // Three names in step are enough. Whatever is then wrong with the matrix is refused as
+        // such.
         let in_step = labels
             .iter()
             .zip(rows)

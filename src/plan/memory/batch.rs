@@ -53,8 +53,8 @@ impl Footprint<'_> {
         }
     }
 
-    /// Whether `shape` runs as lone batches. They keep all of their shortest-path arcs. In a large and
-    /// shallow graph that takes much memory and saves little time.
+    /// Whether `shape` runs as lone batches. They keep all of their shortest-path arcs. In a large
+    /// and shallow graph that takes much memory and saves little time.
     fn is_lone(&self, share: Share, shape: Shape) -> bool {
         share.ranks == 1
             && !shape.threads_share
@@ -75,8 +75,8 @@ impl Footprint<'_> {
 
     /// Log and piece sizes for full speed, or the smallest usable ones if `frugal`.
     pub(super) fn limits(&self, share: Share, shape: Shape, frugal: bool) -> Limits {
-        // A piece's rows should stay in the core's own caches, and it must be long enough to repay the
-        // wait for other threads or ranks.
+        // A piece's rows should stay in the core's own caches, and it must be long enough to repay
+        // the wait for other threads or ranks.
         let (piece_bytes, piece_arcs) = match (share.ranks, shape.threads_share) {
             _ if frugal => (32 << 10, 8 << 10),
             (1, false) => (256 << 10, 16 << 10),
@@ -88,15 +88,12 @@ impl Footprint<'_> {
             && self.goal.is_replayed()
             && self.options.techniques.has(Technique::ArcLog)
             && self.list_bytes(share, shape) <= LONG_LIST_BYTES;
+        let kept_bytes = if keeps_arcs { LONG_LIST_BYTES } else { 0.0 };
         let is_lone = !frugal && self.is_lone(share, shape);
         let log_bytes =
             if is_lone { self.list_bytes(share, shape) } else { self.log_bytes(share, shape) };
         Limits {
-            logged_arcs: if keeps_arcs {
-                (LONG_LIST_BYTES / self.arc_bytes(shape)) as usize
-            } else {
-                0
-            },
+            logged_arcs: (kept_bytes / self.arc_bytes(shape)) as usize,
             log_bytes: log_bytes as usize,
             piece_entries: piece_bytes / row_bytes,
             piece_arcs,
@@ -135,7 +132,8 @@ impl Footprint<'_> {
             logs += MARK_BYTES * shape.most_rounds.min(share.heads + share.ghosts);
         }
 
-        // Each worker has three recent lists per side, one more to sort if it shares, and three rows per entry.
+        // Each worker has three recent lists per side, one more to sort if it shares, and three
+        // rows per entry.
         let workers = if shape.threads_share { self.threads * SLICES_PER_THREAD } else { 1 } as f64;
         let piece_arcs = (workers * limits.piece_arcs as f64 + self.degree_bound()).min(share.arcs);
         let piece_entries = (workers * limits.piece_entries as f64).min(share.own + share.ghosts);
@@ -147,8 +145,8 @@ impl Footprint<'_> {
         state + logs + pieces + mail + self.sink_bytes(share, shape)
     }
 
-    /// The round log, less the successors. It is never less than what one source may need, because a
-    /// batch that outgrows it can be halved only so far.
+    /// The round log, less the successors. It is never less than what one source may need, because
+    /// a batch that outgrows it can be halved only so far.
     pub(super) fn log_bytes(&self, share: Share, shape: Shape) -> f64 {
         let (lanes, sources) = (self.algorithm.lanes(shape.width) as f64, shape.width as f64);
         let mask = (lanes / 8.0).ceil();

@@ -24,7 +24,8 @@ pub(crate) struct Fit {
 }
 
 impl Footprint<'_> {
-    /// Whether a copy of the graph over `group_ranks` ranks would fit, with a batch for each thread.
+    /// Whether a copy of the graph over `group_ranks` ranks would fit, with a batch for each
+    /// thread.
     pub(in crate::plan) fn fits(&self, group_ranks: usize, usual_width: usize) -> bool {
         let (share, shape) = (self.expected_share(group_ranks), self.assumed_shape(usual_width));
         let in_flight = self.threads.min(self.sources.div_ceil(shape.width));
