@@ -175,8 +175,7 @@ fn a_tiny_dependency_keeps_its_digits() {
     // The other sources only fill the lanes: they do not reach the plain path.
     for others in [0, 7, 20] {
         let sources = Sources::Listed((0..=others).map(Label::Id).collect());
-        let batch = NonZeroUsize::new(others as usize + 1);
-        let options = Options { sources, batch, ..Options::default() };
+        let options = Options { sources, ..Options::default() };
         let score = betweenness(&world, &graph, &options).unwrap()[beside.end as usize - 1];
         let paths = 3f64.powi(DIAMONDS as i32) + 1.0;
         assert!((score * paths - 1.0).abs() < 1e-12, "{score}");

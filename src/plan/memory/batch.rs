@@ -53,11 +53,13 @@ impl Footprint<'_> {
         }
     }
 
-    /// Whether `shape` runs as lone batches. They keep all of their shortest-path arcs. In a large
-    /// and shallow graph that takes much memory and saves little time.
+    /// Whether `shape` runs as lone batches. They keep all of their shortest-path arcs, which in a
+    /// large and shallow graph takes much memory and saves little time. And they round otherwise
+    /// than threads that share a batch do, while a fixed width must give the same bits with both.
     fn is_lone(&self, share: Share, shape: Shape) -> bool {
         share.ranks == 1
             && !shape.threads_share
+            && self.options.batch.is_none_or(|width| width.get() == 1)
             && self.algorithm.has_lone_batches(self.goal, self.options.techniques)
             && (self.list_bytes(share, shape) <= LONG_LIST_BYTES || shape.is_deep())
     }
