@@ -1,9 +1,9 @@
 //! The vector arithmetic of the backward pass, written once for any type of row.
 //!
 //! Each count σ is *inverted* to the quotient β / σ, where β is the weight of the vertex as a
-//! target. Then each entry *gathers* the sum S of its successors' quotients. Its dependency is δ =
-//! σ S, and *settling* adds S to its own quotient, which makes that (β + δ) / σ, the paper's
-//! message m. An entry with no successor is finished at no cost.
+//! target. Then each entry *gathers* the sum S of its successors' quotients, which gives its
+//! dependency δ = σ S. *Settling* adds S to its own quotient, which makes that (β + δ) / σ, the
+//! paper's message m. An entry with no successor is finished at no cost.
 
 use super::arithmetic::Rows;
 use super::mail::Reader;

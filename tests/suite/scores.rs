@@ -80,6 +80,9 @@ fn scores_are_identical_from_run_to_run_and_for_any_threads_or_replicas() {
     folder.run(0, "generate kronecker --scale 10 --degree 6 -o graph.h5");
     let alone = folder.scores(0, "graph.h5 --batch 8 --threads 1");
     assert_eq!(folder.scores(0, "graph.h5 --batch 8 --threads 3"), alone);
+    let mut sharing = folder.command(0, "bc graph.h5 --batch 8 --threads 3 -o scores.csv");
+    Outcome::of(sharing.env("MRBC_WITHOUT", "private-batches")).succeeded();
+    assert_eq!(folder.written_scores(), alone);
     assert_eq!(folder.scores(3, "graph.h5 --batch 8 --replicas auto --stats stats.json"), alone);
     assert_eq!(folder.json("stats.json")["replicas"], 3);
 
