@@ -92,14 +92,15 @@ HEADER = [
 
 
 def build(commit: str) -> str:
-    """Builds a commit under target/, unless that has been done, and returns its program."""
+    """Builds a commit's program into target/, unless that has been done, and returns its path."""
     revision = ["git", "rev-parse", "--short", f"{commit}^{{commit}}"]
     name = subprocess.check_output(revision, cwd=PROJECT, text=True).strip()
     baselines = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")).resolve() / "baselines"
     program = baselines / f"mrbc-{name}"
     if not program.exists():
         baselines.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=baselines) as source:
+        # Under target/, Cargo would take the copy for a part of this workspace.
+        with tempfile.TemporaryDirectory() as source:
             archive = subprocess.check_output(["git", "archive", name], cwd=PROJECT)
             subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
             cargo = ["cargo", "build", "--release", "--locked", "--target-dir", "target"]
