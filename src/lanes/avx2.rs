@@ -26,7 +26,7 @@ macro_rules! avx2 {
     };
 }
 
-static COMPRESS: [[u32; 8]; 16] = as_halves(COMPRESSED_FROM);
+pub(super) static COMPRESS: [[u32; 8]; 16] = as_halves(COMPRESSED_FROM);
 static EXPAND: [[u32; 8]; 16] = as_halves(EXPANDED_FROM);
 
 /// AVX2 permutes by index only in 32-bit units, two to a lane.

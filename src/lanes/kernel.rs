@@ -129,7 +129,10 @@ impl Kernel {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: this kernel exists, so the CPU has its instructions.
             Simd::Avx512 => unsafe { sieve::avx512::sift(arcs, span, open) },
-            _ => sieve::one_by_one(arcs, span, open),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: likewise.
+            Simd::Avx2 => unsafe { sieve::avx2::sift(arcs, span, open) },
+            _ => sieve::one_by_one(arcs, span.clone(), span.start, open),
         }
     }
 
