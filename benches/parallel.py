@@ -31,6 +31,7 @@ SWITCHES = [
     "prefetching",
     "arc-log",
     "lone-batches",
+    "scalar-kernel",
     "private-batches",
 ]
 # Each graph of the table of techniques, and whether its run is exact.

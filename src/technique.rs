@@ -20,11 +20,13 @@ pub(crate) enum Technique {
     Striping,
     /// A simpler log for a thread that has the whole graph and a batch to itself.
     LoneBatches,
+    /// A kernel of its own for lone batches of one source.
+    ScalarKernel,
     /// A batch for each thread. Without it the threads always share one.
     PrivateBatches,
 }
 
-const NAMES: [&str; 8] = [
+const NAMES: [&str; 9] = [
     "clustering",
     "staggering",
     "ordering",
@@ -32,6 +34,7 @@ const NAMES: [&str; 8] = [
     "arc-log",
     "striping",
     "lone-batches",
+    "scalar-kernel",
     "private-batches",
 ];
 
@@ -46,8 +49,6 @@ impl Techniques {
     pub(crate) fn without(comm: &Comm, list: &str) -> Result<Self> {
         let mut switched_off = 0;
         for entry in list.split(',').map(str::trim).filter(|entry| !entry.is_empty()) {
-            // Released scripts know lone batches by this name.
-            let entry = if entry == "scalar-kernel" { "lone-batches" } else { entry };
             match NAMES.iter().position(|&name| name == entry) {
                 Some(technique) => switched_off |= 1 << technique,
                 None => log::warn!(

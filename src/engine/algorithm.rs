@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::arithmetic::Rows;
 use super::batch::{Batch, LoggedBatch, Parts};
 use super::lone::{self, LoneBatch};
+use super::one_source::{self, OneSource};
 use super::precision::{LEAST_SINGLE_LANES, Precision, Singles, Stored};
 use super::searches::breadth_first::{self, BreadthFirst};
 use super::searches::detection::{self, Detection};
@@ -108,6 +109,11 @@ impl Algorithm {
         self == Self::BreadthFirst && lone::serves(goal) && techniques.has(Technique::LoneBatches)
     }
 
+    /// Whether lone batches of one source run on the [scalar kernel](one_source).
+    pub(crate) fn has_scalar_kernel(goal: &Goal, techniques: Techniques) -> bool {
+        one_source::serves(goal) && techniques.has(Technique::ScalarKernel)
+    }
+
     /// The state of one batch of `width` sources.
     pub(crate) fn needs(self, width: usize, goal: &Goal) -> Needs {
         let (lanes, groups) = (self.lanes(width) as f64, self.groups(width) as f64);
@@ -143,8 +149,15 @@ pub(super) fn new_batch<'a>(
     precision: Precision,
     sums: Option<Sums>,
 ) -> Box<dyn Batch + 'a> {
+    let is_wide = precision == Precision::Wide;
+    if let (1, true, Goal::Scores(scoring), Some(sums)) =
+        (width, task.limits.is_lone, task.goal, &sums)
+        && Algorithm::has_scalar_kernel(task.goal, task.techniques)
+    {
+        return Box::new(OneSource::new(task.partition, scoring, sums.clone(), is_wide));
+    }
     let assembly = Assembly { task, width, precision, sums };
-    if precision == Precision::Wide {
+    if is_wide {
         assembly.run::<Wide>()
     } else if task.algorithm.is_packed() {
         task.kernel.dispatch(task.algorithm.lanes(width), assembly)

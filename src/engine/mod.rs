@@ -17,6 +17,7 @@ mod lister;
 mod lone;
 mod mail;
 mod narrow;
+mod one_source;
 mod precision;
 mod round_log;
 mod rounds;

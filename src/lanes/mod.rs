@@ -33,6 +33,7 @@ pub(crate) use bits::{BIT_WIDTHS, Bits, ForBits};
 pub use kernel::Simd;
 pub(crate) use kernel::{ForLanes, Kernel, WIDEST, WIDTHS};
 pub(crate) use pages::Pages;
+pub(crate) use scalar::Scalar;
 pub(crate) use sieve::{ArcColumns, SIEVE_WIDTH};
 
 /// Evaluates `$work` compiled for the instructions of `$owner`, a row type or a program.

@@ -27,6 +27,8 @@ const MESSAGE_COST: f64 = 0.4;
 const WEIGHTED_COST: f64 = 2.0;
 /// The work that a batch does once for each vertex, which only a batch of one source feels.
 const VERTEX_COST: f64 = 0.5;
+/// A vertex of the scalar kernel, all told.
+const SCALAR_COST: f64 = 0.85;
 /// Touching a lane's memory for the first time, per vertex.
 const FRESH_LANE_COST: f64 = 0.16;
 
@@ -156,6 +158,9 @@ impl Model<'_> {
     }
 
     fn entry_cost(&self, shape: Shape, lanes: f64) -> f64 {
+        if self.footprint.uses_scalar_kernel(self.share, shape) {
+            return SCALAR_COST;
+        }
         let Caches { private_bytes, shared_bytes } = self.caches;
         // Within a radius, a batch touches only a small part of a deep graph.
         let is_local = self.footprint.goal.reach().is_finite() && shape.is_deep();

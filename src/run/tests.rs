@@ -125,7 +125,7 @@ proptest! {
         cutoffs in vec(0..30u8, 0..4),
         targets in proptest::option::of(vec(0..99usize, 0..20)),
         weights in proptest::option::of(vec(0..4u8, 91)),
-        without in proptest::sample::subsequence(vec!["private-batches", "arc-log", "lone-batches"], 0..=3),
+        without in proptest::sample::subsequence(vec!["private-batches", "arc-log", "lone-batches", "scalar-kernel"], 0..=4),
     ) {
         let label = |vertex: usize| Label::Id((vertex % (steps.len() + 1)) as i64);
         let weigh = |weights: Vec<u8>| {

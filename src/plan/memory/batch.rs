@@ -64,6 +64,12 @@ impl Footprint<'_> {
             && (self.list_bytes(share, shape) <= LONG_LIST_BYTES || shape.is_deep())
     }
 
+    pub(in crate::plan) fn uses_scalar_kernel(&self, share: Share, shape: Shape) -> bool {
+        shape.width == 1
+            && self.is_lone(share, shape)
+            && Algorithm::has_scalar_kernel(self.goal, self.options.techniques)
+    }
+
     /// A list of all the shortest-path arcs of one batch.
     fn list_bytes(&self, share: Share, shape: Shape) -> f64 {
         let tight_share = if shape.width > 1 { 2.0 * TIGHT_SHARE } else { TIGHT_SHARE };
