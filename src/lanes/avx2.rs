@@ -21,12 +21,12 @@ pub(super) struct Avx2(__m256d);
 /// Evaluates intrinsics that touch no memory.
 macro_rules! avx2 {
     ($intrinsics:expr) => {
-        // SAFETY: `Kernel::dispatch` names this type only after `is_available`.
+        // SAFETY: a `Kernel` reaches code that names this type only after `is_available`.
         unsafe { $intrinsics }
     };
 }
 
-pub(super) static COMPRESS: [[u32; 8]; 16] = as_halves(COMPRESSED_FROM);
+static COMPRESS: [[u32; 8]; 16] = as_halves(COMPRESSED_FROM);
 static EXPAND: [[u32; 8]; 16] = as_halves(EXPANDED_FROM);
 
 /// AVX2 permutes by index only in 32-bit units, two to a lane.

@@ -9,7 +9,8 @@ use bytemuck::{Pod, cast};
 use super::columns::{load, store};
 use super::{ArcColumns, one_by_one};
 use crate::lanes::Mask;
-use crate::lanes::avx2::COMPRESS;
+use crate::lanes::avx2::Avx2;
+use crate::lanes::row::Register;
 
 const STEP: usize = 8;
 
@@ -86,8 +87,7 @@ fn compress(kept: u8, items: __m256i) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn store_kept<T: Pod>(column: &mut [T], at: usize, kept: u8, halves: [__m256i; 2]) {
-    let (low, high) = (usize::from(kept & 15), usize::from(kept >> 4));
-    store(column, at, _mm256_permutevar8x32_epi32(halves[0], cast(COMPRESS[low])));
-    let middle = at + low.count_ones() as usize;
-    store(column, middle, _mm256_permutevar8x32_epi32(halves[1], cast(COMPRESS[high])));
+    let [low, high]: [Avx2; 2] = cast(halves);
+    store(column, at, low.compress(usize::from(kept & 15)));
+    store(column, at + (kept & 15).count_ones() as usize, high.compress(usize::from(kept >> 4)));
 }
