@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::arithmetic::Rows;
-use super::batch::{Batch, LoggedBatch, Parts};
+use super::batch::{Batch, LoggedBatch};
 use super::lone::{self, LoneBatch};
 use super::one_source::{self, OneSource};
 use super::precision::{LEAST_SINGLE_LANES, Precision, Singles, Stored};
@@ -18,6 +18,7 @@ use super::searches::weighted::{self, Weighted};
 use super::searches::{Needs, Search};
 use super::sinks::Sums;
 use super::task::{Goal, Task};
+use super::worker::Setting;
 use crate::lanes::{Counts, ForLanes, Kernel, WIDEST};
 use crate::numbers::Wide;
 use crate::technique::{Technique, Techniques};
@@ -172,19 +173,20 @@ pub(super) fn new_detection<'a>(
     count: usize,
     schedule: Schedule,
 ) -> LoggedBatch<'a, u64> {
-    let parts = Parts {
+    let searches = task.slices.map_rows(|rows| {
+        Box::new(Detection::new(task, rows, schedule, count)) as Box<dyn Search<u64>>
+    });
+    let setting = Setting {
+        task: *task,
+        phase: searches[0].phase(),
         lanes: usize::MAX,
         group_bits: 0,
-        known_bytes: count * size_of::<u64>(),
         distances: None,
         counts: None,
         sums: None,
         dependencies: None,
-        searches: task.slices.map_rows(|rows| {
-            Box::new(Detection::new(task, rows, schedule, count)) as Box<dyn Search<u64>>
-        }),
     };
-    LoggedBatch::new(task, parts, None)
+    LoggedBatch::new(setting, searches, count * size_of::<u64>(), None)
 }
 
 /// Puts a batch together once its type of row is known.
@@ -216,19 +218,22 @@ impl<'a> Assembly<'a, '_> {
         }
         let group_bits = task.algorithm.groups(width).ilog2();
         let searches = searches::<C>(task, group_bits);
+        let phase = searches[0].phase();
         let has_distances = task.algorithm != Algorithm::BreadthFirst;
-        let has_counts = task.goal.needs_counts() || searches[0].phase().carries_counts;
-        let parts = Parts {
+        let has_counts = task.goal.needs_counts() || phase.carries_counts;
+        let known_bytes =
+            if has_distances { size_of::<C::Lengths>() } else { size_of::<C::Mask>() };
+        let setting = Setting {
+            task: *task,
+            phase,
             lanes: C::LANES,
             group_bits,
-            known_bytes: if has_distances { size_of::<C::Lengths>() } else { size_of::<C::Mask>() },
             distances: has_distances.then_some(&Rows::<C::Lengths, C::Lengths>::NEW),
             counts: has_counts.then_some(&Rows::<C, S>::NEW),
             sums: sums.is_some().then_some(&Rows::<C, C>::NEW),
             dependencies: sums.is_some().then_some(&Rows::<C, S>::NEW),
-            searches,
         };
-        Box::new(LoggedBatch::new(task, parts, sums))
+        Box::new(LoggedBatch::new(setting, searches, known_bytes, sums))
     }
 }
 

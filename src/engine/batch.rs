@@ -2,13 +2,12 @@
 
 use super::accumulate::Replay;
 use super::arithmetic::Arithmetic;
-use super::dependencies::Dependencies;
 use super::forward::Clock;
 use super::mail::Mail;
 use super::searches::{Search, Start};
 use super::sinks::{ScoreSink, Sums};
 use super::state::{CellArray, Cells, State};
-use super::task::{Counters, Goal, Source, Task};
+use super::task::{Counters, Goal, Source};
 use super::worker::{Setting, Shared, Worker};
 use crate::comm::{Buffer, Comm};
 use crate::graph::Tile;
@@ -68,20 +67,6 @@ pub(super) trait Batch: Send {
     fn counters(&self) -> Counters;
 }
 
-/// What an algorithm gives a batch.
-pub(super) struct Parts<'a, M> {
-    pub(super) lanes: usize,
-    pub(super) group_bits: u32,
-    /// The size of what the search knows of a cell.
-    pub(super) known_bytes: usize,
-    pub(super) distances: Option<&'a dyn Arithmetic<M>>,
-    pub(super) counts: Option<&'a dyn Arithmetic<M>>,
-    pub(super) sums: Option<&'a dyn Arithmetic<M>>,
-    pub(super) dependencies: Option<&'a dyn Dependencies<M>>,
-    /// One for each slice.
-    pub(super) searches: Vec<Box<dyn Search<M> + 'a>>,
-}
-
 /// A batch that runs in rounds and logs them. Its forward pass is in [`super::forward`], its
 /// backward pass in [`super::accumulate`], and its tables in [`super::sinks::tables`].
 pub(super) struct LoggedBatch<'a, M> {
@@ -130,17 +115,14 @@ impl Arrays {
 }
 
 impl<'a, M: Mask> LoggedBatch<'a, M> {
-    pub(super) fn new(task: &Task<'a>, parts: Parts<'a, M>, scores: Option<Sums>) -> Self {
-        let Parts {
-            lanes,
-            group_bits,
-            known_bytes,
-            distances,
-            counts,
-            sums,
-            dependencies,
-            mut searches,
-        } = parts;
+    /// There is one of `searches` for each slice, and each knows `known_bytes` of a cell.
+    pub(super) fn new(
+        setting: Setting<'a, M>,
+        mut searches: Vec<Box<dyn Search<M> + 'a>>,
+        known_bytes: usize,
+        scores: Option<Sums>,
+    ) -> Self {
+        let Setting { task, group_bits, counts, sums, .. } = setting;
         let partition = task.partition;
         let (cells, heads) =
             (partition.own_count << group_bits, partition.head_count << group_bits);
@@ -150,22 +132,11 @@ impl<'a, M: Mask> LoggedBatch<'a, M> {
             counts: CellArray::zeroed(cells, heads, row_bytes(counts), task.slices),
             quotients: CellArray::zeroed(cells, heads, row_bytes(sums), task.slices),
         };
-        let phase = searches[0].phase();
-        let setting = Setting {
-            task: *task,
-            phase,
-            group_bits,
-            lanes,
-            distances,
-            counts,
-            sums,
-            dependencies,
-        };
         let slices = searches.iter_mut().zip(arrays.split(&setting));
         task.slices.each(cells, slices, &|(search, mut state)| {
             search.prepare(&mut state.known);
             // A fresh page that is read before it is written faults twice.
-            let used = heads.saturating_sub(state.counts.first) * row_bytes(setting.counts);
+            let used = heads.saturating_sub(state.counts.first) * row_bytes(counts);
             for byte in state.counts.bytes.iter_mut().take(used).step_by(4096) {
                 *byte = 0;
             }
@@ -177,7 +148,7 @@ impl<'a, M: Mask> LoggedBatch<'a, M> {
             _ => None,
         };
         Self {
-            workers: searches.iter().map(|_| Worker::new(task)).collect(),
+            workers: searches.iter().map(|_| Worker::new(&task)).collect(),
             replay: Replay::new(searches.len()),
             setting,
             sources: Vec::new(),
